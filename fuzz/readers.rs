@@ -1,6 +1,6 @@
 //! Reads any bytes as a source file, and briefly runs whatever loads. None of it may panic or hang.
 
-use talos::tooling::{self, Prover};
+use talos::services::{self, Prover};
 use talos::{Options, Program, Source};
 
 fn options() -> Options {
@@ -12,8 +12,8 @@ fn options() -> Options {
 pub fn program(name: &str, bytes: &[u8]) {
     let source = Source::new(name, bytes);
     if name.ends_with(".talos") {
-        tooling::outline(&source);
-        _ = tooling::format(&source);
+        services::outline(&source);
+        _ = services::format(&source);
     }
     match Program::load([source], |_| Err(std::io::ErrorKind::NotFound.into())) {
         Ok(program) => program.queries().iter().take(3).for_each(|query| _ = query.run(&options()).count()),

@@ -24,25 +24,25 @@
 //!
 //! The library does no input or output of its own, and no query can affect another.
 
-mod analysis;
 mod api;
 mod calculi;
 mod check;
+mod driver;
+mod elaborate;
 mod lambda;
 mod lf;
 mod list;
 mod machine;
 mod revisits;
 mod rules;
-mod search;
+#[doc(hidden)]
+pub mod services;
 mod stack;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod text;
-#[doc(hidden)]
-pub mod tooling;
 
 pub use api::{Answers, Diagnostics, Program, Query};
-pub use search::{Answer, Interrupt, Options, Outcome, Search, Stats, Strategy};
+pub use driver::{Answer, Interrupt, Options, Outcome, Search, Stats, Strategy};
 pub use text::{Diagnostic, Location, Severity, Source};

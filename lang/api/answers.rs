@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::Query;
 use crate::calculi::Driver;
+use crate::driver::{Answer, Engine, Halt, Options, Outcome, Session, Stats, Strategy};
 use crate::lambda::Binders;
 use crate::machine::Need;
-use crate::search::{Answer, Engine, Halt, Options, Outcome, Session, Stats, Strategy};
 use crate::text::{Code, Diagnostic, Problem};
 
 /// The answers of a query, as an iterator. When it ends, [`Answers::outcome`] says why.

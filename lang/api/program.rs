@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use super::{Diagnostics, Query};
-use crate::check::{Loader, World};
+use crate::elaborate::{Loader, World};
 use crate::rules::print::show_type;
 use crate::text::{Diagnostic, FileId, Problem, Source, Sources};
 

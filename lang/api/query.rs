@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Answers, Program};
-use crate::check::CheckedQuery;
+use crate::driver::Options;
+use crate::elaborate::CheckedQuery;
 use crate::machine::unmatched_call;
 use crate::rules::{self, System};
-use crate::search::Options;
 use crate::text::{Location, Sources};
 
 /// A checked query, tied to its program.

@@ -5,9 +5,9 @@ use std::iter::Peekable;
 use super::derivation::{Bindings, Branch, Checkpoint, Derivation, Mark, Shown, Task};
 use super::strategies::{Calculus, calculus, resume};
 use super::{Move, Next, Stop, Verdict};
+use crate::driver::{Bounds, Ending, Engine, Halt, Meter, Options, Progress, Step, Strategy};
 use crate::rules::print::Printer;
 use crate::rules::{Query, Rulebook, System, Term};
-use crate::search::{Bounds, Ending, Engine, Halt, Meter, Options, Progress, Step, Strategy};
 
 /// What a choice point keeps alive, roughly.
 const BYTES_PER_CHOICE: u64 = 1000;

@@ -12,8 +12,8 @@ mod strategies;
 
 pub use driver::Driver;
 
+use crate::driver::Halt;
 use crate::rules::Term;
-use crate::search::Halt;
 use crate::text::Span;
 use derivation::Derivation;
 

@@ -3,10 +3,10 @@
 use super::derivation::{Derivation, Mark, Pair, Task};
 use super::narrowing::Occurrence;
 use super::{Move, Next, Stop, Taken, Verdict, by};
+use crate::driver::Halt;
 use crate::list::List;
 use crate::revisits::Revisits;
 use crate::rules::{Head, Term, VarId, decompose};
-use crate::search::Halt;
 
 impl<'a> Derivation<'a> {
     /// Replaces a special form by a variable, and adds the goals that give the variable its term.

@@ -1,19 +1,21 @@
-//! Surface trees to the rewrite system: imports, names, types and well-formedness.
+//! Reasoning about a program as a whole: its fixpoint model, and the conditions that its semantics rests on.
+//!
+//! Everything here speaks of ground, finite constructor terms. A `yes` is a proof, a `no` has been run, and
+//! anything else is a `maybe`.
 
-mod advice;
-mod declare;
-mod equations;
-mod goals;
-mod load;
-mod prelude;
-mod rec;
-mod scope;
-mod solver;
-mod terms;
-mod wellformed;
+mod checker;
+mod claims;
+mod completeness;
+mod confluence;
+mod ground;
+mod model;
+mod proof;
+mod termination;
+mod verdict;
+mod witness;
 
-pub use load::{CheckedQuery, Loader, World, tidy};
+pub use checker::Checker;
 #[cfg(test)]
-pub use prelude::MODULES;
-pub use prelude::embedded_module;
-pub use solver::{Solver, Ty};
+pub use ground::Universe;
+pub use model::{Model, TooLarge};
+pub use verdict::{Finding, Property, Verdict};

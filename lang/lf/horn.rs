@@ -12,10 +12,10 @@ use super::parser::Parser;
 use super::print::Printer;
 use super::search::Search;
 use super::signature::{Signature, constant_of};
+use crate::driver::{Answer, Halt, Meter, Options, Outcome, Session, Stats};
 use crate::lambda::terms::Value;
 use crate::lambda::unify::Unifier;
 use crate::rules::{self, FunctionKind, Head, Query, System, Term};
-use crate::search::{Answer, Halt, Meter, Options, Outcome, Session, Stats};
 use crate::stack::deep;
 use crate::text::{Code, FileId, Problem, Source, Span};
 

@@ -8,7 +8,6 @@ use std::rc::Rc;
 use super::print::Printer;
 use super::shapes::{Role, Shapes, Term, mismatch};
 use super::signature::{KIND, PROP, Signature, TYPE, constant_of, sort};
-use crate::check;
 use crate::lambda::terms::{Binder, Depth, Env, Expr, Form, Kind, Ty, TypeOf, Value};
 use crate::lambda::unify::Unifier;
 use crate::rules::{Type, TypeHead, TypeId};
@@ -106,7 +105,7 @@ impl<'a> Reconstruction<'a> {
         (head.apply(arguments), ty)
     }
 
-    fn omitted_type(&mut self, shape: check::Ty, span: Span) -> Checked<Expr> {
+    fn omitted_type(&mut self, shape: crate::rules::Ty, span: Span) -> Checked<Expr> {
         let shape = self.shapes.solver.export(shape);
         self.most_general(&shape).ok_or_else(|| {
             Problem::error(Code::AmbiguousType, span, "the type of this cannot be inferred")

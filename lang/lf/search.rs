@@ -7,10 +7,10 @@ use super::generalise::{generalise, variables};
 use super::kernel::Kernel;
 use super::reconstruct::UNKNOWN_LEVEL;
 use super::signature::{ConstantId, Signature, constant_of, target};
+use crate::driver::{Answer, Bounds, Engine, Halt, Meter, Outcome, Progress};
 use crate::lambda::terms::{Depth, Kind, Value, Values, live_bytes};
 use crate::lambda::unify::{Clash, Imitation, Snapshot, Unifier};
 use crate::list::List;
-use crate::search::{Answer, Bounds, Engine, Halt, Meter, Outcome, Progress};
 use crate::text::{Code, Problem, Span};
 
 const STEPS_BETWEEN_PAUSES: u64 = 32;

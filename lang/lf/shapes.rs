@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::parser::{self, Form};
 use super::signature::{ConstantId, KIND, Signature, TYPE, family_shape};
-use crate::check::{Solver, Ty};
+use crate::rules::{Solver, Ty};
 use crate::rules::{Type, TypeHead, TypeId};
 use crate::stack::deep;
 use crate::syntax::tree::Tree;

@@ -8,9 +8,9 @@ use super::store::Nursery;
 use super::store::layout::DEEPEST;
 use super::tracer::{Tracer, show_call};
 use super::word::Word;
+use crate::driver::{Answer, Bounds, Ending, Engine, Halt, Meter, Options, Outcome, Progress, Search};
 use crate::rules::print::Printer;
 use crate::rules::{Query, System};
-use crate::search::{Answer, Bounds, Ending, Engine, Halt, Meter, Options, Outcome, Progress, Search};
 use crate::text::{Code, Problem};
 
 const STEPS_BETWEEN_PAUSES: u64 = 50_000;

@@ -4,9 +4,9 @@ use super::code::{Builtin, Observation};
 use super::run::{HeapView, Machine, Node};
 use super::store::layout::{GOALS, STEP};
 use super::word::Word;
+use crate::driver::{Ending, LONGEST_TRACED_TERM, Recorder, Step};
 use crate::rules::print::{Printer, Terms};
 use crate::rules::{FunId, Query, System, Term};
-use crate::search::{Ending, LONGEST_TRACED_TERM, Recorder, Step};
 
 const MOST_TRACED_GOALS: usize = 12;
 

@@ -11,7 +11,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{load, machines, run};
-use crate::tooling::check;
+use crate::services::check;
 use crate::{Answer, Options, Outcome, Program, Search, Source, Strategy};
 
 fn files(folder: &str) -> Vec<PathBuf> {
@@ -30,7 +30,7 @@ fn canonical(text: &str) -> String {
     let token = |word: &str| {
         if word.starts_with('_') { format!("_{}", seen.insert_full(word.to_owned()).0) } else { word.to_owned() }
     };
-    crate::tooling::tokens(text).map(|token| &text[token.range()]).map(token).collect()
+    crate::services::tokens(text).map(|token| &text[token.range()]).map(token).collect()
 }
 
 fn is_like(wanted: &str, answer: &Answer) -> bool {

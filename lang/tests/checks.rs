@@ -3,10 +3,10 @@
 use super::equivalence::{MODEL_SIZE, checked, holds, pair_of, small_instances};
 use super::generate::Generator;
 use super::{for_all, load, run};
-use crate::analysis::{Model, Property, Universe};
+use crate::check::{Model, Property, Universe};
 use crate::rules::Term;
 use crate::rules::print::Printer;
-use crate::tooling::{Verdict, check};
+use crate::services::{Verdict, check};
 use crate::{Options, Outcome, Program, Source, Strategy};
 
 fn verdicts(program: &Program) -> Vec<Verdict> {
@@ -90,7 +90,7 @@ fn verdicts_on_claims_hold() {
 
 #[test]
 fn the_prelude_is_clean_and_its_claims_are_proved() {
-    for (name, text) in crate::check::MODULES {
+    for (name, text) in crate::elaborate::MODULES {
         for Verdict { property, subject, answer, witness, .. } in verdicts(&load(text)) {
             let is_stream = name == "streams" && property == Property::Termination;
             let is_partial = name == "core"

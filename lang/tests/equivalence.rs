@@ -2,7 +2,7 @@
 
 use super::generate::{Generator, Scope};
 use super::{for_all, load, machines, run};
-use crate::analysis::{Model, Universe};
+use crate::check::{Model, Universe};
 use crate::rules::print::Printer;
 use crate::rules::{Goal, Query, Substitution, Term};
 use crate::{Answer, Options, Outcome, Program, Search, Strategy};
@@ -129,7 +129,7 @@ fn sharing_makes_nested_doubling_linear() {
     let program = load("function double(N:number):number. double(N) = N + N. end.");
     let uses = |strategy, depth: usize| {
         let query = program.query(&format!("{}1{}", "double(".repeat(depth), ")".repeat(depth))).unwrap();
-        let trace = crate::tooling::Trace::new(&query, &Options { strategy, ..Options::default() }, 100_000);
+        let trace = crate::services::Trace::new(&query, &Options { strategy, ..Options::default() }, 100_000);
         trace
             .steps
             .iter()

@@ -11,7 +11,7 @@ mod syntax;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use crate::search::Stress;
+use crate::driver::Stress;
 use crate::{Answer, Options, Outcome, Program, Source};
 use generate::Tape;
 

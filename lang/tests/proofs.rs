@@ -2,7 +2,7 @@
 
 use super::generate::Tape;
 use super::{for_all, load, run};
-use crate::{Options, Outcome, tooling};
+use crate::{Options, Outcome, services};
 
 fn term(tape: &mut Tape, depth: usize) -> String {
     match tape.below(if depth == 0 { 6 } else { 9 }) {
@@ -43,7 +43,7 @@ fn lf_search_is_sld_resolution() {
         let options = Options { duplicates: true, answers: Some(8), steps: Some(300), ..Options::default() };
         let (expected, outcome) = run(&program, &asked, &options);
         let mut found = Vec::new();
-        let (ending, _) = tooling::proofs(&program.query(&asked).unwrap(), &options, |answer, proof| {
+        let (ending, _) = services::proofs(&program.query(&asked).unwrap(), &options, |answer, proof| {
             found.push(answer.clone());
             proof.starts_with("p2-")
         })

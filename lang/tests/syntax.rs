@@ -4,7 +4,7 @@ use super::equivalence::checked;
 use super::generate::{Generator, Scope, TYPES, Tape};
 use super::{for_all, load};
 use crate::rules::print::Printer;
-use crate::tooling::{self, Prover, TokenKind};
+use crate::services::{self, Prover, TokenKind};
 use crate::{Options, Program, Source};
 
 const FRAGMENTS: [&str; 24] = [
@@ -39,7 +39,7 @@ fn the_readers_survive_mutated_files() {
             let mut prover = Prover::new(Options { steps: Some(100), ..Options::default() }, false, true);
             return prover.load(&source, &mut |_| Ok(())).unwrap();
         }
-        tooling::outline(&source);
+        services::outline(&source);
         match Program::load([source], |_| Err(std::io::ErrorKind::NotFound.into())) {
             Ok(program) => program
                 .queries()
@@ -77,15 +77,15 @@ fn formatting_is_idempotent_and_keeps_meaning_and_comments() {
             [Generator::program(tape, false).1, include_str!("../../tests/cases/lambda/l-lambda.talos").to_owned()];
         let sample = tape.pick(&sample);
         let gaps = [" ", " ", " ", "\n", "  % note\n", "\n\n\n", " /* a\n b */ ", "\t"];
-        let text: String = tooling::tokens(sample)
+        let text: String = services::tokens(sample)
             .filter(|token| token.kind() != TokenKind::Comment)
             .map(|token| format!("{}{}", &sample[token.range()], tape.pick(&gaps)))
             .collect();
         let format =
-            |text: &str| tooling::format(&Source::new("a.talos", text)).unwrap_or_else(|errors| panic!("{errors}"));
+            |text: &str| services::format(&Source::new("a.talos", text)).unwrap_or_else(|errors| panic!("{errors}"));
         let formatted = format(&text);
         assert_eq!(format(&formatted), formatted);
-        let words = |text: &str| Vec::from_iter(tooling::tokens(text).map(|token| text[token.range()].to_owned()));
+        let words = |text: &str| Vec::from_iter(services::tokens(text).map(|token| text[token.range()].to_owned()));
         assert_eq!(words(&formatted), words(&text));
         let rules = |text: &str| {
             Vec::from_iter(

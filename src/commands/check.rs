@@ -4,7 +4,7 @@ use std::io;
 
 use comfy_table::{Table, presets};
 use serde_json::json;
-use talos::tooling::{self, Verdict};
+use talos::services::{self, Verdict};
 use talos::{Interrupt, Severity};
 
 use crate::arguments::Check;
@@ -16,7 +16,7 @@ pub fn check(Check { files, deny_warnings, output }: &Check, interrupt: &Interru
     let console = &Console { denies_warnings: *deny_warnings, ..Console::new(*output) };
     let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
-    let verdicts = tooling::check(&program, interrupt, &mut |name| console.progress(&format!("checking {name}")));
+    let verdicts = services::check(&program, interrupt, &mut |name| console.progress(&format!("checking {name}")));
     console.progress("");
     if interrupt.is_raised() {
         return Ok(Status::Interrupted);

@@ -4,7 +4,7 @@ use std::io;
 
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::json;
-use talos::tooling::{Run, Trace, disagreements};
+use talos::services::{Run, Trace, disagreements};
 use talos::{Interrupt, Options, Outcome, Query, Strategy};
 
 use super::report::{answer_json, done_json, heading, milliseconds};

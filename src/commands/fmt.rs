@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use talos::{Source, tooling};
+use talos::{Source, services};
 
 use crate::arguments::Fmt;
 use crate::console::Console;
@@ -24,7 +24,7 @@ fn file(console: &Console, path: &Path, only_checks: bool) -> io::Result<Status>
         Ok(content) => content,
         Err(error) => return failure("unreadable-file", format!("cannot read {}: {error}", path.display())),
     };
-    let formatted = match tooling::format(&Source::new(path, &original)) {
+    let formatted = match services::format(&Source::new(path, &original)) {
         Ok(text) => encoded_like(&original, &text),
         Err(errors) => return console.diagnostics(&errors).map(|()| Status::Failure),
     };

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::json;
 use talos::Interrupt;
-use talos::tooling::{self, ModelError};
+use talos::services::{self, ModelError};
 
 use crate::arguments::Model;
 use crate::console::{Console, catch_interrupts};
@@ -16,7 +16,7 @@ pub fn model(Model { files, size, output }: &Model, interrupt: &Interrupt) -> io
     let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
     let mut out = io::BufWriter::new(io::stdout());
-    let outcome = tooling::model(&program, (*size).into(), interrupt, |call, value| match console.json {
+    let outcome = services::model(&program, (*size).into(), interrupt, |call, value| match console.json {
         true => writeln!(out, "{}", json!({"type": "equation", "call": call, "value": value})),
         false => writeln!(out, "{call} = {value}"),
     });

@@ -4,7 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use serde_json::json;
-use talos::tooling::{Event, Prover};
+use talos::services::{Event, Prover};
 use talos::{Interrupt, Severity, Source};
 
 use super::report::{answer_json, ending, plural};

@@ -3,7 +3,7 @@
 use std::io;
 
 use serde_json::{Map, Value, json};
-use talos::tooling::{TokenKind, tokens};
+use talos::services::{TokenKind, tokens};
 use talos::{Answer, Answers, Diagnostic, Options, Outcome, Query, Stats, Strategy};
 
 use crate::console::{Console, Style};

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use talos::{Interrupt, Outcome, tooling};
+use talos::{Interrupt, Outcome, services};
 
 use super::report::{Report, answer_json, heading};
 use crate::arguments::Run;
@@ -54,7 +54,7 @@ fn answer(report: &Report, is_rec: bool) -> io::Result<Status> {
 
 fn with_proofs(report: &Report) -> io::Result<Status> {
     let (console, mut given, mut written) = (report.console, 0, Ok(()));
-    let end = tooling::proofs(report.query, report.options, |answer, proof| {
+    let end = services::proofs(report.query, report.options, |answer, proof| {
         given += 1;
         let mut object = answer_json(report.number, answer);
         object["proof"] = proof.into();

@@ -3,7 +3,7 @@
 use std::io;
 
 use serde_json::json;
-use talos::tooling::{Ending, Step, Trace};
+use talos::services::{Ending, Step, Trace};
 use talos::{Interrupt, Options, Query};
 
 use super::report::{answer_json, done_json, heading, limit, one_line, plural};

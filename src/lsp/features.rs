@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use talos::tooling::{self, Declaration, DeclarationKind, KEYWORDS, TokenKind};
+use talos::services::{self, Declaration, DeclarationKind, KEYWORDS, TokenKind};
 use talos::{Diagnostic, Severity, Source};
 
 use super::document::{Document, range, uri_of};
@@ -20,7 +20,7 @@ pub struct Request<'a> {
 pub fn diagnostic(source: &Source, diagnostic: &Diagnostic) -> Value {
     let location = diagnostic.location();
     let (bytes, place) = if location.path() == source.path() {
-        (tooling::range_of(location), String::new())
+        (services::range_of(location), String::new())
     } else {
         (0..0, format!("{location}: "))
     };
@@ -40,7 +40,7 @@ impl Request<'_> {
 
     /// The name or variable at the cursor.
     fn word(&self) -> Option<(&str, Range<usize>)> {
-        let mut words = tooling::tokens(self.text())
+        let mut words = services::tokens(self.text())
             .filter(|token| matches!(token.kind(), TokenKind::Name | TokenKind::Variable | TokenKind::Keyword));
         words
             .find(|token| (token.range().start..=token.range().end).contains(&self.offset))
@@ -59,7 +59,7 @@ impl Request<'_> {
 pub fn hover(request: &Request) -> Option<Value> {
     let (name, bytes) = request.word()?;
     let variable =
-        request.document.program.as_ref().and_then(|program| tooling::variable_type(program, name, request.offset));
+        request.document.program.as_ref().and_then(|program| services::variable_type(program, name, request.offset));
     let declared =
         || request.declaration().map(|declaration| format!("{}\n\n{}", declaration.heading, declaration.comment));
     let text = variable.map(|ty| format!("{name} : {ty}")).or_else(declared)?;
@@ -120,11 +120,11 @@ pub fn symbols(request: &Request) -> Option<Value> {
         let range = range(request.text(), bytes);
         json!({"name": name, "detail": heading, "kind": kinds(kind).1, "range": range, "selectionRange": range})
     };
-    Some(tooling::outline(&request.document.source).into_iter().map(symbol).collect())
+    Some(services::outline(&request.document.source).into_iter().map(symbol).collect())
 }
 
 pub fn formatting(request: &Request) -> Option<Value> {
-    let formatted = tooling::format(&request.document.source).ok()?;
+    let formatted = services::format(&request.document.source).ok()?;
     let edit = json!({"range": range(request.text(), 0..request.text().len()), "newText": formatted});
     Some((formatted != request.text()).then_some(edit).into_iter().collect())
 }

@@ -121,7 +121,7 @@ impl Server {
         let request = document.map(|document| features::Request {
             document,
             offset: document::offset(document.source.text(), &parameters["position"]),
-            visible: talos::tooling::visible(&document.source, |path| self.read(path).ok()),
+            visible: talos::services::visible(&document.source, |path| self.read(path).ok()),
         });
         Some(request.and_then(|request| feature(&request)).unwrap_or(Value::Null))
     }

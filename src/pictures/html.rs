@@ -1,14 +1,14 @@
 //! One self-contained page. The program's text reaches it only as JSON, and the script only ever sets it as text.
 
 use serde_json::{Value, json};
-use talos::tooling::Trace;
+use talos::services::Trace;
 
 use super::{Section, describe};
 
 const PAGE: &str = include_str!("page.html");
 
 fn steps(trace: &Trace) -> Vec<Value> {
-    let step = |step: &talos::tooling::Step| {
+    let step = |step: &talos::services::Step| {
         let (kind, ending) = step.ending.as_ref().map(describe).unzip();
         let equation = trace
             .equation(step)

@@ -7,7 +7,7 @@ pub use dot::dot;
 pub use html::html;
 
 use talos::Strategy;
-use talos::tooling::{Ending, Trace};
+use talos::services::{Ending, Trace};
 
 /// What is drawn for one query.
 pub struct Section {

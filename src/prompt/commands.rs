@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, FromArgMatches};
 
 use talos::Strategy;
-use talos::tooling::{Trace, documentation};
+use talos::services::{Trace, documentation};
 
 use super::Prompt;
 use crate::arguments::Settings;

@@ -13,7 +13,7 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{
     Cmd, ConditionalEventHandler, Context, Event, EventContext, EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
-use talos::tooling::TokenKind;
+use talos::services::TokenKind;
 
 use super::commands::COMMANDS;
 use super::entry::is_finished;
@@ -162,7 +162,7 @@ impl Completer for Assistant {
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
         let (mut open, mut partner) = (Vec::new(), None);
-        for range in talos::tooling::tokens(line).map(|token| token.range()) {
+        for range in talos::services::tokens(line).map(|token| token.range()) {
             match &line[range.clone()] {
                 "(" | "[" | "{" => open.push(range.start),
                 ")" | "]" | "}" => match open.pop() {
@@ -174,7 +174,7 @@ impl Highlighter for Assistant {
             }
         }
         let (mut painted, mut end) = (String::new(), 0);
-        for token in talos::tooling::tokens(line) {
+        for token in talos::services::tokens(line) {
             let (range, text) = (token.range(), &line[token.range()]);
             let style = match token.kind() {
                 _ if partner == Some(range.start) => Some(Style::Inverse),

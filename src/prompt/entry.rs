@@ -16,11 +16,11 @@ pub enum Entry<'a> {
 fn sentences(text: &str) -> (Vec<Vec<&str>>, bool) {
     let (mut sentences, mut current, mut in_binder) = (Vec::new(), Vec::new(), false);
     let mut in_comment = false;
-    for token in talos::tooling::tokens(text) {
+    for token in talos::services::tokens(text) {
         let word = &text[token.range()];
         in_comment = word.starts_with("/*") && !word[2..].ends_with("*/");
         match word {
-            _ if token.kind() == talos::tooling::TokenKind::Comment => continue,
+            _ if token.kind() == talos::services::TokenKind::Comment => continue,
             "\\" | "λ" | "forall" | "exists" => in_binder = true,
             "." if !std::mem::take(&mut in_binder) => {
                 sentences.push(std::mem::take(&mut current));

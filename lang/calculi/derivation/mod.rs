@@ -11,9 +11,9 @@ pub use show::Shown;
 use rustc_hash::FxHashSet;
 
 use super::Stop;
+use crate::driver::{Halt, Meter, Outcome};
 use crate::list::List;
 use crate::rules::{FunId, Goal, Rule, Rulebook, System, Term, VarId, Variable};
-use crate::search::{Halt, Meter, Outcome};
 use crate::text::Span;
 
 pub type Pair = (Term, Term);

@@ -1,9 +1,9 @@
 //! A derivation's terms and goals as text.
 
 use super::{Bindings, Derivation, Pair, Task};
+use crate::driver::{Answer, Halt, LONGEST_TRACED_TERM};
 use crate::rules::print::{Printer, View};
 use crate::rules::{Head, Query, Term, VarId};
-use crate::search::{Answer, Halt, LONGEST_TRACED_TERM};
 
 const MOST_TRACED_GOALS: usize = 12;
 

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Derivation;
-use crate::check::Solver;
+use crate::rules::Solver;
 use crate::rules::{ConId, Head, Query, Term, TypeId};
 
 impl Derivation<'_> {

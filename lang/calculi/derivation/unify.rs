@@ -2,9 +2,9 @@
 
 use super::{Derivation, Mark, Pair, Task};
 use crate::calculi::{Stop, Verdict, by};
+use crate::driver::Halt;
 use crate::revisits::Revisits;
 use crate::rules::{Head, Term, VarId, decompose};
-use crate::search::Halt;
 
 impl<'a> Derivation<'a> {
     /// Whether the mark of `variable` lets it be bound to `term`.

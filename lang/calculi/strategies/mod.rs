@@ -12,8 +12,8 @@ pub use name::resume;
 
 use super::derivation::{Derivation, Mark};
 use super::{Next, Verdict};
+use crate::driver::Strategy;
 use crate::rules::{Rule, Term};
-use crate::search::Strategy;
 
 pub struct Calculus {
     /// What to do with the first equation, whose sides have been walked.

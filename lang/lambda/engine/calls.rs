@@ -8,10 +8,10 @@ use super::assumptions::{Assumptions, Candidate};
 use super::compare::Comparison;
 use super::program::{Clause, boole};
 use super::{Alternative, Binders, Choice, Scope, Stepped, Task};
+use crate::driver::Meter;
 use crate::lambda::terms::{Env, Expr, Form, Kind, Symbol, Value};
 use crate::lambda::unify::{Pair, is_stuck};
 use crate::rules::{ConId, FunId, FunctionKind, Head, calculate};
-use crate::search::Meter;
 
 /// What a left-hand side asks of the arguments.
 #[derive(PartialEq)]

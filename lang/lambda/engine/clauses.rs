@@ -5,10 +5,10 @@ use smallvec::SmallVec;
 use super::assumptions::Candidate;
 use super::program::Clause;
 use super::{Alternative, Binders, Stepped, Stop, Task};
+use crate::driver::Meter;
 use crate::lambda::terms::{Depth, Env, Expr, Form, Kind, Symbol, Value, Values};
 use crate::lambda::unify::is_stuck;
 use crate::rules::{FunId, FunctionKind};
-use crate::search::Meter;
 use crate::stack::deep;
 
 /// The head of a clause while it is being unified.

@@ -2,11 +2,11 @@
 
 use super::program::boole;
 use super::{Alternative, Binders, Stepped, Stop, Task};
+use crate::driver::{Halt, Meter};
 use crate::lambda::terms::{Symbol, Value};
 use crate::lambda::unify::{Pair, is_stuck};
 use crate::list::List;
 use crate::revisits::Revisits;
-use crate::search::{Halt, Meter};
 
 /// The sides are equal exactly if all the pairs are, those that wait for a variable included.
 #[derive(Clone)]

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use super::program::{arrows, type_value};
 use super::{Alternative, Binders, Scope, Stepped, Stop, Task};
+use crate::driver::Meter;
 use crate::lambda::terms::{Kind, Symbol, Value, Values};
 use crate::lambda::unify::Imitation;
 use crate::rules::ConId;
-use crate::search::Meter;
 
 impl Binders<'_> {
     pub(super) fn finish(&mut self, is_normal: bool, meter: &mut Meter) -> Stepped {

@@ -16,10 +16,10 @@ use indexmap::IndexSet;
 
 use super::terms::{Depth, Env, Expr, Kind, Ty, Value, Values, live_bytes};
 use super::unify::{Clash, Imitation, Pair, Request, Snapshot, Unifier};
+use crate::driver::{Bounds, Ending, Engine, Halt, Meter, Outcome, Progress, Step};
 use crate::list::List;
 use crate::rules::print::Printer;
 use crate::rules::{FunctionKind, Query, System};
-use crate::search::{Bounds, Ending, Engine, Halt, Meter, Outcome, Progress, Step};
 use crate::stack::deep;
 use crate::text::Span;
 use assumptions::{Assumptions, Candidate};

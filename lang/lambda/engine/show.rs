@@ -4,11 +4,11 @@ use indexmap::IndexSet;
 
 use super::program::{Goal, Translator};
 use super::{Binders, Task};
+use crate::driver::{Answer, Halt, LONGEST_TRACED_TERM, Meter, Outcome};
 use crate::lambda::terms::{Binder, Env, Expr, Kind, Symbol, Value};
 use crate::lambda::unify::Unifier;
 use crate::rules::print::{Printer, Terms};
 use crate::rules::{ConId, FunId, Head, System, Term};
-use crate::search::{Answer, Halt, LONGEST_TRACED_TERM, Meter, Outcome};
 use crate::stack::deep;
 
 const MOST_TRACED_GOALS: usize = 8;

@@ -18,8 +18,8 @@ use super::native::Native;
 use super::store::layout::*;
 use super::store::{Nursery, Store};
 use super::word::{Header, Word};
+use crate::driver::{Bounds, Options};
 use crate::rules::FunId;
-use crate::search::{Bounds, Options};
 
 /// Why the machine has stopped. It can go on after each but the last four.
 #[derive(Clone, Copy, Debug)]

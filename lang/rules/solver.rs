@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::rules::print::show_type;
-use crate::rules::{System, Type, TypeHead, TypeId};
+use super::print::show_type;
+use super::{System, Type, TypeHead, TypeId};
 use crate::stack::deep;
 
 /// A type under inference.

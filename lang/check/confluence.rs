@@ -2,8 +2,8 @@
 
 use super::proof::{Fact, Prover, Sequent, Simplifier, equal, fact, guarded};
 use super::{Checker, Property, Verdict};
+use crate::driver::Strategy;
 use crate::rules::{FunId, FunctionKind, Goal, Rule, Substitution, Term, Variable, overlapping_pairs};
-use crate::search::Strategy;
 use crate::text::{Code, Problem};
 
 const FUEL_PER_PAIR: usize = 20_000;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use crate::check::{embedded_module, tidy};
+use crate::elaborate::{embedded_module, tidy};
 use crate::rules::print::show_type;
 use crate::syntax;
 use crate::syntax::scan::{self, Token, TokenKind};

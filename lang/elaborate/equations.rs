@@ -2,8 +2,8 @@
 
 use super::advice::foreign_constructor;
 use super::scope::{Entity, Scope};
-use super::solver::Ty;
 use super::terms::{Elaborator, Slot};
+use crate::rules::Ty;
 use crate::rules::{Binding, FunId, FunctionKind, Query, Rule, System, Term, Type, TypeId};
 use crate::syntax::tree::{self, Equation, Expr, ExprForm};
 use crate::text::{Code, Problem, Span, plural};

@@ -10,9 +10,9 @@ mod proofs;
 mod tokens;
 mod trace;
 
-pub use crate::analysis::Property;
+pub use crate::check::Property;
+pub use crate::driver::{Ending, Step};
 pub use crate::lf::{Event, Prover};
-pub use crate::search::{Ending, Step};
 pub use crate::syntax::scan::KEYWORDS;
 pub use check::{Verdict, check};
 pub use comparison::{Run, disagreements};

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 use super::ground::Universe;
 use super::termination::SizeBounds;
 use super::{Finding, Property, Verdict};
+use crate::driver::Interrupt;
 use crate::rules::{FunId, FunctionKind, Goal, Head, Rule, System, Term};
-use crate::search::Interrupt;
 
 const MOST_ENUMERATED_TERMS: usize = 3000;
 

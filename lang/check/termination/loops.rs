@@ -1,9 +1,9 @@
 //! Loops: a call that comes back to itself, or to an instance of itself.
 
-use crate::analysis::proof::{Exhausted, Simplifier};
-use crate::analysis::{Checker, Verdict};
+use crate::check::proof::{Exhausted, Simplifier};
+use crate::check::{Checker, Verdict};
+use crate::driver::{Outcome, Strategy};
 use crate::rules::{Claim, FunId, Head, Rule, Substitution, Term};
-use crate::search::{Outcome, Strategy};
 use crate::stack::deep;
 use crate::text::{Code, Problem, Severity};
 

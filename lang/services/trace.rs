@@ -1,6 +1,6 @@
 //! A query's search tree.
 
-use crate::search::{Ending, Recorder, Step};
+use crate::driver::{Ending, Recorder, Step};
 use crate::text::Location;
 use crate::{Diagnostic, Options, Outcome, Query, Stats};
 

@@ -1,6 +1,6 @@
 //! The verdicts of `talos check`.
 
-use crate::analysis::{self, Checker, Finding, Property};
+use crate::check::{self, Checker, Finding, Property};
 use crate::rules::Claim;
 use crate::{Diagnostic, Interrupt, Program};
 
@@ -36,9 +36,9 @@ pub fn check(program: &Program, interrupt: &Interrupt, progress: &mut dyn FnMut(
     }
     let verdict = |Finding { property, subject, verdict }| {
         let (answer, reason, witness) = match verdict {
-            analysis::Verdict::Yes(reason) => ("yes", reason, None),
-            analysis::Verdict::Maybe(reason) => ("maybe", reason, None),
-            analysis::Verdict::No { witness, problem } => {
+            check::Verdict::Yes(reason) => ("yes", reason, None),
+            check::Verdict::Maybe(reason) => ("maybe", reason, None),
+            check::Verdict::No { witness, problem } => {
                 ("no", problem.message.clone(), Some((witness, Diagnostic::new(*problem, &world.sources))))
             }
         };

@@ -3,9 +3,9 @@
 use super::checker::has_binders;
 use super::proof::{Fact, Prover, Sequent, Simplifier, as_fact, conditional, fact, guarded};
 use super::{Checker, Finding, Property, Verdict};
+use crate::driver::Strategy;
 use crate::rules::print::Printer;
 use crate::rules::{Claim, FunId, FunctionKind, Goal, Head, Rule, Substitution, Term};
-use crate::search::Strategy;
 use crate::text::{Code, Problem};
 
 const CANDIDATES: usize = 2000;

@@ -3,10 +3,10 @@
 use super::Checker;
 use super::ground::product;
 use crate::calculi::Driver;
+use crate::driver::{Bounds, Engine, Halt, Meter, Options, Outcome, Progress, Search, Session, Strategy};
 use crate::machine::Need;
 use crate::rules::print::{Printer, Terms};
 use crate::rules::{Binding, ConId, Goal, Head, Query, Substitution, Term, Type, TypeHead, TypeId, VarId, Variable};
-use crate::search::{Bounds, Engine, Halt, Meter, Options, Outcome, Progress, Search, Session, Strategy};
 use crate::stack::deep;
 use crate::text::Span;
 

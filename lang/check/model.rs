@@ -9,8 +9,8 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::ground::{Universe, product, size};
+use crate::driver::Interrupt;
 use crate::rules::{ConId, FunId, Goal, Head, Rule, Rulebook, Substitution, System, Term, Type, TypeHead, TypeId};
-use crate::search::Interrupt;
 use crate::stack::deep;
 
 const MOST_CALLS: usize = 2_000_000;

@@ -3,8 +3,8 @@
 use super::proof::{Arithmetic, Fact, Prover, Sequent, Simplifier, Sum, conditional, fact, guarded};
 use super::termination::calls_in;
 use super::{Checker, Property, Verdict};
+use crate::driver::Strategy;
 use crate::rules::{FunId, FunctionKind, Goal, Head, Rule, Substitution, Term, decompose};
-use crate::search::Strategy;
 use crate::stack::deep;
 use crate::text::{Code, Problem};
 

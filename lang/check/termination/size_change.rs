@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use super::{Pair, SizeBounds};
-use crate::analysis::proof::Fact;
+use crate::check::proof::Fact;
 use crate::rules::{ConId, FunId, Head, Substitution, System, Term, Type, TypeId};
 
 const MOST_GRAPHS: usize = 20_000;

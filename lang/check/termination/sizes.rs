@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::calls_in;
-use crate::analysis::proof::{Arithmetic, Fact, Sum, fact};
+use crate::check::proof::{Arithmetic, Fact, Sum, fact};
 use crate::rules::{FunId, Head, Rule, System, Term};
 use crate::stack::deep;
 

@@ -1,6 +1,6 @@
 //! The least fixpoint, as text.
 
-use crate::analysis::{Model, TooLarge};
+use crate::check::{Model, TooLarge};
 use crate::rules::print::Printer;
 use crate::{Interrupt, Program};
 

@@ -1,0 +1,17 @@
+//! Surface trees to the rewrite system: imports, names, types and well-formedness.
+
+mod advice;
+mod declare;
+mod equations;
+mod goals;
+mod load;
+mod prelude;
+mod rec;
+mod scope;
+mod terms;
+mod wellformed;
+
+pub use load::{CheckedQuery, Loader, World, tidy};
+#[cfg(test)]
+pub use prelude::MODULES;
+pub use prelude::embedded_module;

@@ -5,7 +5,7 @@ use std::iter::Peekable;
 use super::derivation::{Bindings, Branch, Checkpoint, Derivation, Mark, Shown, Task};
 use super::strategies::{Calculus, calculus, resume};
 use super::{Move, Next, Stop, Verdict};
-use crate::driver::{Bounds, Ending, Engine, Halt, Meter, Options, Progress, Step, Strategy};
+use crate::driver::{Answer, Bounds, Ending, Engine, Halt, Meter, Options, Progress, Step, Strategy};
 use crate::rules::print::Printer;
 use crate::rules::{Query, Rulebook, System, Term};
 
@@ -83,14 +83,10 @@ impl<'a> Driver<'a> {
             } else {
                 self.derivation.wake_constraints();
                 if self.derivation.branch.goals.is_empty() {
-                    let answer = self.derivation.answer(self.query)?;
-                    if self.derivation.branch.has_decomposed_calls && !self.derivation.is_well_typed(self.query) {
-                        self.derivation.meter.stats.failures += 1;
-                        self.end_branch(Ending::Failure("the answer is ill typed".to_owned()));
-                        continue;
+                    match self.conclude_branch()? {
+                        Some(answer) => return Ok(Progress::Answer(answer, self.derivation.branch.choices)),
+                        None => continue,
                     }
-                    self.end_branch(Ending::Answer(answer.clone()));
-                    return Ok(Progress::Answer(answer, self.derivation.branch.choices));
                 }
                 self.step()
             };
@@ -109,6 +105,19 @@ impl<'a> Driver<'a> {
             }
         }
         Ok(Progress::Paused)
+    }
+
+    /// Ends a branch whose goals are all solved.
+    fn conclude_branch(&mut self) -> Result<Option<Answer>, Halt> {
+        let derivation = &mut self.derivation;
+        let answer = if derivation.branch.has_decomposed_calls && !derivation.is_well_typed(self.query)? {
+            Err(Ending::Failure("the answer is ill typed".to_owned()))
+        } else {
+            derivation.answer(self.query)?.ok_or_else(Ending::unsatisfiable)
+        };
+        derivation.meter.stats.failures += u64::from(answer.is_err());
+        self.end_branch(answer.clone().map_or_else(|failure| failure, Ending::Answer));
+        Ok(answer.ok())
     }
 
     fn step(&mut self) -> Result<(), Stop> {
@@ -187,8 +196,7 @@ impl<'a> Driver<'a> {
         let taken = verdict?;
         if let (Some(checkpoint), true) = (checkpoint, self.derivation.meter.recorder.is_some()) {
             let redex = self.show_selected(Some((&taken.redex, checkpoint))).unwrap_or_default();
-            let (shown, printer) =
-                (Shown { bindings: &self.derivation.bindings, redex: None, hidden: &[] }, &mut self.printer);
+            let (shown, printer) = (Shown::plain(&self.derivation.bindings), &mut self.printer);
             let binding = |id| {
                 Some(format!(
                     "{} ↦ {}",

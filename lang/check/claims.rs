@@ -60,7 +60,8 @@ impl Checker<'_> {
             let methods: Option<Vec<bool>> =
                 claims[index].equations.iter().map(|equation| self.prove(equation, &proved)).collect();
             if let Some(inductions) = methods {
-                proved.extend(claims[index].equations.iter().filter(|equation| is_orientable(equation)).cloned());
+                let is_usable = |equation: &&Rule| is_orientable(equation) && equation.fits_every_type(self.system);
+                proved.extend(claims[index].equations.iter().filter(is_usable).cloned());
                 let method = if inductions.contains(&true) { "induction" } else { "simplification and case analysis" };
                 verdicts[index] = Some(Verdict::Yes(format!(
                     "proved by {method}; the functions in it are confluent, terminating and complete"

@@ -1,5 +1,6 @@
 //! What an engine provides, and the meter it runs against.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -69,11 +70,20 @@ pub struct Meter {
     /// Present when tracing. A full one ends the query as the limit on steps does.
     pub recorder: Option<Recorder>,
     running_since: Instant,
+    /// What has been charged since the limits were last looked at.
+    unchecked_work: Cell<usize>,
 }
 
 impl Meter {
     pub fn new(options: Options) -> Meter {
-        Meter { options, stats: Stats::default(), held: 0, recorder: None, running_since: Instant::now() }
+        Meter {
+            options,
+            stats: Stats::default(),
+            held: 0,
+            recorder: None,
+            running_since: Instant::now(),
+            unchecked_work: Cell::new(0),
+        }
     }
 
     pub fn start_clock(&mut self) {
@@ -115,11 +125,27 @@ impl Meter {
         Err(Halt::Limit(outcome))
     }
 
+    /// Checks the limits, and that `bytes` more would fit.
+    pub fn check_room(&self, bytes: u64) -> Result<(), Halt> {
+        self.check()?;
+        if bytes > self.memory() { Err(Halt::Limit(Outcome::MemoryLimit)) } else { Ok(()) }
+    }
+
+    /// Accounts for work that is no step, in nodes visited, and checks the limits every so often.
+    #[inline]
+    pub fn charge(&self, work: usize) -> Result<(), Halt> {
+        const WORK_BETWEEN_CHECKS: usize = 2048;
+        let unchecked = self.unchecked_work.get().saturating_add(work);
+        let is_due = unchecked >= WORK_BETWEEN_CHECKS;
+        self.unchecked_work.set(if is_due { 0 } else { unchecked });
+        if is_due { self.check() } else { Ok(()) }
+    }
+
     /// Prints a term, which may be small in memory and yet too large or too slow to write out.
     pub fn show<V: View>(&self, printer: &mut Printer, view: &V, root: V::Node) -> Result<String, Halt> {
         let mut text = String::new();
-        let mut check = |text: &mut String| match self.check() {
-            Ok(()) if text.len() as u64 > self.memory() / 2 => ControlFlow::Break(Halt::Limit(Outcome::MemoryLimit)),
+        // A string that grows needs room for its copy.
+        let mut check = |text: &mut String| match self.check_room(2 * text.len() as u64) {
             Ok(()) => ControlFlow::Continue(()),
             Err(halt) => ControlFlow::Break(halt),
         };

@@ -10,7 +10,7 @@ mod options;
 mod session;
 mod trace;
 
-pub use answer::Answer;
+pub use answer::{Answer, Constraint, Found, Relation};
 pub use engine::{Bounds, Engine, Halt, Meter, Progress};
 #[cfg(test)]
 pub use options::Stress;

@@ -15,12 +15,29 @@ struct Tally {
     given: u64,
 }
 
+/// The first answer is kept apart until there is a second, so that a huge one that stays alone is never hashed.
+#[derive(Default)]
+struct Tallies {
+    first: Option<(Answer, Tally)>,
+    all: FxHashMap<Answer, Tally>,
+}
+
+impl Tallies {
+    fn of(&mut self, answer: &Answer) -> &mut Tally {
+        if self.first.is_none() && self.all.is_empty() {
+            return &mut self.first.insert((answer.clone(), Tally::default())).1;
+        }
+        self.all.extend(self.first.take());
+        self.all.entry(answer.clone()).or_default()
+    }
+}
+
 pub struct Session<'a> {
     pub meter: Meter,
     engine: Box<dyn Engine + 'a>,
     deepening: Deepening,
     round: u64,
-    tallies: FxHashMap<Answer, Tally>,
+    tallies: Tallies,
     /// Answers of this round that may yet be overtaken by ones with fewer choices.
     early: Vec<(u32, Answer)>,
     ready: VecDeque<Answer>,
@@ -106,7 +123,7 @@ impl<'a> Session<'a> {
 
     /// A later round derives the earlier answers again, so only derivations beyond those count.
     fn accept(&mut self, answer: Answer) {
-        let tally = self.tallies.entry(answer.clone()).or_default();
+        let tally = self.tallies.of(&answer);
         tally.in_round = if tally.round == self.round { tally.in_round + 1 } else { 1 };
         tally.round = self.round;
         if tally.in_round <= tally.given {

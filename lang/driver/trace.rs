@@ -37,6 +37,12 @@ pub enum Ending {
     Stopped(Outcome),
 }
 
+impl Ending {
+    pub(crate) fn unsatisfiable() -> Ending {
+        Ending::Failure("the constraints have no solution".to_owned())
+    }
+}
+
 /// The steps in the order in which they were taken.
 #[derive(Debug, Default)]
 pub struct Recorder {

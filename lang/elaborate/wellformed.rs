@@ -127,7 +127,8 @@ fn catch_all(system: &System, rules: &[Rule]) -> Option<Problem> {
     )
 }
 
-/// The function that `lemma` simplifies, if it is fit to be used from left to right.
+/// The function that `lemma` simplifies, if it is fit to be used from left to right wherever it matches.
+/// If the problem is only a warning, the lemma stays as a claim.
 pub fn lemma_subject(system: &System, lemma: &Rule) -> Result<FunId, Problem> {
     let refuse = |message: &str| {
         Err(Problem::error(Code::Lemma, lemma.span, message)
@@ -143,6 +144,10 @@ pub fn lemma_subject(system: &System, lemma: &Rule) -> Result<FunId, Problem> {
         refuse("the right-hand side of this lemma has a variable that its left-hand side lacks")
     } else if lemma.right.subterms(Term::has_calls).any(|part| Substitution::matcher(&lemma.left, part).is_some()) {
         refuse("this lemma would simplify for ever: its right-hand side contains an instance of its left")
+    } else if !lemma.is_stated_at_every_type(system) {
+        let message = "this lemma is not used to simplify, since it is about only some types of its left-hand side";
+        let hint = "state it at every type, or of a function that has just this type, or declare it as a `property`";
+        Err(Problem::warning(Code::Lemma, lemma.span, message).hint(hint))
     } else {
         Ok(subject)
     }

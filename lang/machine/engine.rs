@@ -8,7 +8,9 @@ use super::store::Nursery;
 use super::store::layout::DEEPEST;
 use super::tracer::{Tracer, show_call};
 use super::word::Word;
-use crate::driver::{Answer, Bounds, Ending, Engine, Halt, Meter, Options, Outcome, Progress, Search};
+use crate::driver::{
+    Answer, Bounds, Constraint, Ending, Engine, Found, Halt, Meter, Options, Outcome, Progress, Search,
+};
 use crate::rules::print::Printer;
 use crate::rules::{Query, System};
 use crate::text::{Code, Problem};
@@ -64,23 +66,17 @@ impl<'a> Need<'a> {
         Ok(machine)
     }
 
-    fn answer(&self, machine: &Machine, tuple: Word, meter: &Meter) -> Result<Answer, Halt> {
-        let (view, mut printer) = (HeapView { machine, system: self.system, marked: None }, Printer::new(self.system));
-        let mut show = |word: Word| meter.show(&mut printer, &view, Node::Word(word));
-        let mut texts = machine.store.fields(tuple).iter().map(|&word| show(word));
-        let value = texts.next().transpose()?.unwrap_or_default();
-        let bindings = self
-            .query
-            .shown()
-            .zip(texts)
-            .map(|((_, variable), text)| Ok((variable.name.clone(), text?)))
-            .collect::<Result<_, Halt>>()?;
-        let mut constraints = Vec::new();
-        for pairs in machine.waiting_constraints() {
-            let pairs = pairs.into_iter().map(|(left, right)| Ok((show(left)?, show(right)?)));
-            constraints.push(Answer::disequality(pairs.collect::<Result<_, Halt>>()?));
-        }
-        Ok(Answer::new(value, bindings, constraints))
+    fn answer(&self, machine: &Machine, tuple: Word, meter: &mut Meter) -> Result<Option<Answer>, Halt> {
+        let fields = machine.store.fields(tuple);
+        let constraint = |pairs: Vec<(Word, Word)>| {
+            Constraint::differ(pairs.into_iter().map(|(left, right)| (Node::Word(left), Node::Word(right))).collect())
+        };
+        let found = Found {
+            value: Node::Word(fields[0]),
+            variables: fields[1..].iter().copied().map(Node::Word).collect(),
+            constraints: machine.waiting_constraints().into_iter().map(constraint).collect(),
+        };
+        found.answer(self.system, self.query, &HeapView { machine, system: self.system, marked: None }, meter)
     }
 
     fn progress(&mut self, machine: &mut Machine, event: Event, meter: &mut Meter) -> Result<Progress, Halt> {
@@ -99,8 +95,12 @@ impl<'a> Need<'a> {
             }
             Event::Answer(tuple) => {
                 self.has_answered = true;
-                let answer = self.answer(machine, tuple, meter)?;
-                (Progress::Answer(answer.clone(), machine.store.depth()), Some(Ending::Answer(answer)))
+                match self.answer(machine, tuple, meter)? {
+                    Some(answer) => {
+                        (Progress::Answer(answer.clone(), machine.store.depth()), Some(Ending::Answer(answer)))
+                    }
+                    None => (Progress::Paused, Some(Ending::unsatisfiable())),
+                }
             }
             Event::Exhausted => {
                 meter.recorder.iter_mut().for_each(|recorder| self.tracer.fail(recorder));

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod complement;
+mod generality;
 mod ids;
 mod overlap;
 pub mod print;
@@ -12,9 +13,11 @@ mod substitution;
 mod system;
 mod term;
 mod types;
+mod typing;
 
 pub use arithmetic::calculate;
 pub use complement::expand_otherwise;
+pub use generality::keeps_types;
 pub use ids::{ConId, FunId, TypeId};
 pub use overlap::overlapping_pairs;
 pub use rule::{Binding, Clause, Goal, Query, Rule, Variable, introduces_variables};
@@ -24,3 +27,4 @@ pub use substitution::{Substitution, decompose};
 pub use system::{Claim, Constructor, DataType, Dialect, Function, FunctionKind, System};
 pub use term::{Head, Term, VarId};
 pub use types::{Type, TypeHead};
+pub use typing::Typing;

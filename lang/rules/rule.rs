@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Term, Type, VarId};
+use super::{System, Term, Type, VarId};
 use crate::stack::deep;
 use crate::text::Span;
 
@@ -22,6 +22,12 @@ pub struct Variable {
     pub eager: bool,
     pub binding: Binding,
     pub ty: Type,
+}
+
+impl Variable {
+    fn is_shown(&self) -> bool {
+        self.binding == Binding::Free && !self.name.starts_with('_')
+    }
 }
 
 /// Goals form a flat list. `Forall` and `Assume` govern the goals up to their `EndScope`.
@@ -176,8 +182,17 @@ pub struct Query {
 impl Query {
     /// The variables whose bindings an answer shows.
     pub fn shown(&self) -> impl Iterator<Item = (VarId, &Variable)> {
-        let is_shown = |variable: &Variable| variable.binding == Binding::Free && !variable.name.starts_with('_');
-        self.variables.iter().enumerate().filter(move |(_, variable)| is_shown(variable))
+        self.variables.iter().enumerate().filter(|(_, variable)| variable.is_shown())
+    }
+
+    /// The variables whose terms an engine hands over with an answer: those that are shown, and then the others
+    /// whose types may tell that a constraint ranges over few values.
+    pub fn reported(&self, system: &System) -> impl Iterator<Item = VarId> {
+        let is_telling = |variable: &Variable| {
+            !variable.is_shown() && variable.binding != Binding::Name && system.may_mention_finite(&variable.ty)
+        };
+        let hidden = self.variables.iter().enumerate().filter(move |(_, variable)| is_telling(variable));
+        self.shown().chain(hidden).map(|(id, _)| id)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = &Term> {

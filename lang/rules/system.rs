@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ConId, FunId, Head, Rule, Term, Type, TypeId};
+use super::{ConId, FunId, Head, Rule, Term, Type, TypeHead, TypeId};
 use crate::text::Span;
 
 #[derive(Clone, Debug)]
@@ -101,6 +101,29 @@ impl System {
     /// Zero and successor of the type that `constructor` belongs to.
     pub fn numeric(&self, constructor: ConId) -> Option<(ConId, ConId)> {
         self[self[constructor].owner].numeric
+    }
+
+    /// False if it is plain that every part of `ty` has endlessly many values.
+    pub fn may_mention_finite(&self, ty: &Type) -> bool {
+        const MOST_PARTS: usize = 256;
+        let mut pending = vec![ty];
+        for _ in 0..MOST_PARTS {
+            let Some(part) = pending.pop() else { return false };
+            if let TypeHead::Data(id) = part.head()
+                && id != TypeId::TUPLE
+                && !self[id].constructors.is_empty()
+                && !self.fields_of(id).any(|field| field.head() == part.head())
+            {
+                return true;
+            }
+            pending.extend(part.arguments());
+        }
+        true
+    }
+
+    /// The fields of all the constructors of a type.
+    pub fn fields_of(&self, id: TypeId) -> impl Iterator<Item = &Type> {
+        self[id].constructors.iter().flat_map(|&constructor| &self[constructor].fields)
     }
 
     pub fn successor(&self, zero: ConId) -> ConId {

@@ -163,6 +163,16 @@ impl Term {
         Arc::ptr_eq(&self.0, &other.0)
     }
 
+    /// A number that no other live node has.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr() / size_of::<Node>()
+    }
+
+    /// The same for equal terms, and almost never for others.
+    pub fn fingerprint(&self) -> u64 {
+        self.0.hash
+    }
+
     fn equals(&self, other: &Term, revisits: &mut Revisits<[*const Node; 2]>) -> bool {
         if self.is_same_node(other) || revisits.is_repeat(|| [Arc::as_ptr(&self.0), Arc::as_ptr(&other.0)]) {
             return true;

@@ -61,8 +61,7 @@ fn quote(answer: &Answer) -> String {
 pub fn disagreements(query: &Query, runs: &[Run]) -> Vec<String> {
     let runs: Vec<&Run> = runs.iter().filter(|run| run.outcome.is_ok()).collect();
     let all: IndexSet<&Answer> = runs.iter().flat_map(|run| run.answers.iter().take(MOST_COMPARED_ANSWERS)).collect();
-    let comparison =
-        Comparison { query, terms: all.iter().map(|&answer| (answer, read_back(query, answer))).collect(), runs };
+    let comparison = Comparison { query, terms: all.iter().map(|&answer| (answer, answer.to_term())).collect(), runs };
     let mut explained = all.iter().filter_map(|answer| comparison.explain(answer));
     let mut remarks = comparison.endings();
     remarks.extend(explained.by_ref().take(MOST_EXPLAINED_ANSWERS));
@@ -70,16 +69,10 @@ pub fn disagreements(query: &Query, runs: &[Run]) -> Vec<String> {
     remarks
 }
 
-/// The value and bindings of an answer as one term.
-fn read_back(query: &Query, answer: &Answer) -> Option<Term> {
-    let parts: Vec<&str> = [answer.value()].into_iter().chain(answer.bindings().map(|(_, term)| term)).collect();
-    Some(query.program.query(&format!("[{}]", parts.join(", "))).ok()?.parts().1.value.clone())
-}
-
 struct Comparison<'a> {
     query: &'a Query,
     runs: Vec<&'a Run>,
-    terms: IndexMap<&'a Answer, Option<Term>>,
+    terms: IndexMap<&'a Answer, Term>,
 }
 
 impl Comparison<'_> {
@@ -114,7 +107,7 @@ impl Comparison<'_> {
     }
 
     fn is_instance(&self, special: &Answer, general: &Answer) -> bool {
-        let (Some(Some(pattern)), Some(Some(term))) = (self.terms.get(general), self.terms.get(special)) else {
+        let (Some(pattern), Some(term)) = (self.terms.get(general), self.terms.get(special)) else {
             return false;
         };
         general.constraints().next().is_none() && Substitution::matcher(pattern, term).is_some()
@@ -125,7 +118,7 @@ impl Comparison<'_> {
         let (having, others): (Vec<&Run>, Vec<&Run>) = self.runs.iter().partition(|run| run.answers.contains(answer));
         let lacking: Vec<&Run> = others.into_iter().filter(|run| run.has_ended()).collect();
         let theirs = || lacking.iter().flat_map(|run| run.answers.iter().take(MOST_COMPARED_ANSWERS));
-        let has_calls = |answer: &Answer| matches!(self.terms.get(answer), Some(Some(term)) if term.has_calls());
+        let has_calls = |answer: &Answer| self.terms.get(answer).is_some_and(Term::has_calls);
         let (system, goal) = self.query.parts();
         let reason = if lacking.is_empty() {
             return None;
@@ -133,7 +126,7 @@ impl Comparison<'_> {
             format!("it is an instance of the more general answer {}", quote(general))
         } else if let Some(special) = theirs().find(|special| self.is_instance(special, answer)) {
             format!("it is more general than {}", quote(special))
-        } else if has_calls(answer) || theirs().any(|other| has_calls(other) && other.value() == answer.value()) {
+        } else if has_calls(answer) || theirs().any(|other| has_calls(other) && other.has_value_of(answer)) {
             "a lazy variable is bound to a call as it stands, and the strategies evaluate it to different extents"
                 .to_owned()
         } else if !system.nondeterministic(goal.terms()).is_empty()

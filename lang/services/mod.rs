@@ -4,6 +4,7 @@
 
 mod check;
 mod comparison;
+mod expectation;
 mod model;
 mod outline;
 mod proofs;
@@ -16,6 +17,7 @@ pub use crate::lf::{Event, Prover};
 pub use crate::syntax::scan::KEYWORDS;
 pub use check::{Verdict, check};
 pub use comparison::{Run, disagreements};
+pub use expectation::Value;
 pub use model::{ModelError, model};
 pub use outline::{Declaration, DeclarationKind, documentation, format, outline, range_of, variable_type, visible};
 pub use proofs::proofs;

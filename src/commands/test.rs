@@ -1,10 +1,11 @@
 //! `talos test`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io;
 
 use serde_json::json;
-use talos::{Interrupt, Options, Query};
+use talos::services::Value;
+use talos::{Interrupt, Outcome, Query, Strategy};
 
 use super::report::{Report, answer_json, heading, plural};
 use crate::arguments::Test;
@@ -42,40 +43,77 @@ pub fn test(Test { paths, settings }: &Test, interrupt: &Interrupt) -> io::Resul
     Ok(if interrupt.is_raised() { Status::Interrupted } else { status })
 }
 
-/// The values of the expected terms. One that has none stands for itself, and so is never met.
-fn values(terms: &[Query], options: &Options) -> BTreeSet<String> {
-    let mut options = options.clone();
-    (options.strategy, options.answers) = (talos::Strategy::Need, None);
-    let evaluate = |term: &Query| {
-        let values: Vec<String> = term.run(&options).map(|answer| answer.value().to_owned()).collect();
-        if values.is_empty() { vec![format!("{} (which has no value)", term.location().text())] } else { values }
-    };
-    terms.iter().flat_map(evaluate).collect()
+/// What a query is to give.
+#[derive(Default)]
+struct Expected {
+    values: HashSet<Value>,
+    /// The terms that have no value, and so are never met.
+    without_value: Vec<String>,
+}
+
+/// Evaluates the expected terms. If one is stopped, that is reported, and this gives the term and how it ended.
+fn evaluate<'q>(report: &Report, terms: &'q [Query]) -> io::Result<Result<Expected, (&'q Query, Status)>> {
+    let mut options = report.options.clone();
+    (options.strategy, options.answers) = (Strategy::Need, None);
+    let mut expected = Expected::default();
+    for term in terms {
+        let mut answers = term.run(&options);
+        expected.values.extend(answers.by_ref().map(Value));
+        if !matches!(answers.outcome(), Some(Ok(Outcome::Exhausted))) {
+            return Ok(Err((term, report.end(&answers, 0)?)));
+        }
+        if answers.stats().answers == 0 {
+            expected.without_value.push(format!("{} (which has no value)", term.location().text()));
+        }
+    }
+    Ok(Ok(expected))
 }
 
 fn judge(report: &Report, expected: &[Query]) -> io::Result<Status> {
     let Report { console, query, options, .. } = *report;
-    let expected = values(expected, options);
-    let (mut missing, mut unexpected) = (expected.clone(), BTreeSet::new());
+    let expected = match evaluate(report, expected)? {
+        Ok(expected) => expected,
+        Err((term, status)) => {
+            let fault = format!("the expected `{}` was not evaluated to its end", term.location().text());
+            return fail(report, &[fault]).map(|()| status);
+        }
+    };
+
+    let (mut missing, mut unexpected) = (expected.values.clone(), HashSet::new());
     let (mut answers, mut given) = (query.run(options), 0);
     while unexpected.len() < MOST_UNEXPECTED
         && let Some(answer) = answers.next()
     {
         given += 1;
         console.emit(|| answer_json(report.number, &answer))?;
-        missing.remove(answer.value());
-        unexpected.extend((!expected.contains(answer.value())).then(|| answer.value().to_owned()));
+        let value = Value(answer);
+        missing.remove(&value);
+        unexpected.extend((!expected.values.contains(&value)).then_some(value));
     }
     let ending = report.end(&answers, given)?;
-    if ending == Status::Success && missing.is_empty() && unexpected.is_empty() {
-        return Ok(ending);
+
+    // A query that was stopped might yet have given the rest.
+    let has_ended = ending == Status::Success;
+    let faults = [
+        listed("missing", &missing, &expected.without_value).filter(|_| has_ended),
+        listed("unexpected", &unexpected, &[]),
+        (!has_ended).then(|| "the query did not end".to_owned()),
+    ];
+    let faults: Vec<String> = faults.into_iter().flatten().collect();
+    if faults.is_empty() {
+        return Ok(Status::Success);
     }
-    let listed = |name: &str, values: &BTreeSet<String>| {
-        (!values.is_empty()).then(|| format!("{name}: {}", Vec::from_iter(values.iter().cloned()).join(", ")))
-    };
-    let unfinished = (ending != Status::Success).then(|| "the query did not end".to_owned());
-    let faults: Vec<String> =
-        [listed("missing", &missing), listed("unexpected", &unexpected), unfinished].into_iter().flatten().collect();
+    fail(report, &faults)?;
+    Ok(if has_ended || !unexpected.is_empty() { ending.max(Status::Failure) } else { ending })
+}
+
+fn listed(heading: &str, values: &HashSet<Value>, others: &[String]) -> Option<String> {
+    let texts = values.iter().map(|Value(answer)| answer.value()).chain(others.iter().map(String::as_str));
+    let texts = Vec::from_iter(BTreeSet::from_iter(texts));
+    (!texts.is_empty()).then(|| format!("{heading}: {}", texts.join(", ")))
+}
+
+fn fail(&Report { console, query, .. }: &Report, faults: &[String]) -> io::Result<()> {
     let location = query.location();
     console.say(&format!(
         "{} {location}: {}\n  {}",
@@ -88,6 +126,5 @@ fn judge(report: &Report, expected: &[Query]) -> io::Result<Status> {
             "type": "diagnostic", "severity": "error", "code": "expectation", "message": faults.join("; "),
             "file": location.path().to_string_lossy(), "line": location.line(), "column": location.column(),
         })
-    })?;
-    Ok(if ending == Status::Success || !unexpected.is_empty() { ending.max(Status::Failure) } else { ending })
+    })
 }

@@ -1,8 +1,8 @@
 //! A derivation's terms and goals as text.
 
 use super::{Bindings, Derivation, Pair, Task};
-use crate::driver::{Answer, Halt, LONGEST_TRACED_TERM};
-use crate::rules::print::{Printer, View};
+use crate::driver::{Answer, Constraint, Found, Halt, LONGEST_TRACED_TERM};
+use crate::rules::print::{Printer, Terms, View};
 use crate::rules::{Head, Query, Term, VarId};
 
 const MOST_TRACED_GOALS: usize = 12;
@@ -24,12 +24,20 @@ impl<'b> View for Shown<'b, '_> {
         term.head().clone()
     }
 
+    fn identity(&self, node: &&'b Term) -> Option<usize> {
+        Terms(None).identity(&self.root(node))
+    }
+
     fn is_marked(&self, node: &&'b Term) -> bool {
         self.redex.is_some_and(|redex| redex.is_same_node(self.root(node)))
     }
 }
 
-impl<'b> Shown<'b, '_> {
+impl<'b, 'a> Shown<'b, 'a> {
+    pub fn plain(bindings: &'b Bindings<'a>) -> Self {
+        Shown { bindings, redex: None, hidden: &[] }
+    }
+
     fn root(&self, mut term: &'b Term) -> &'b Term {
         while let Some(value) =
             term.as_variable().filter(|id| !self.hidden.contains(id)).and_then(|id| self.bindings.value(id))
@@ -78,7 +86,7 @@ impl<'b> Shown<'b, '_> {
 
 impl Derivation<'_> {
     pub fn show_goals(&self, printer: &mut Printer) -> String {
-        let shown = Shown { bindings: &self.bindings, redex: None, hidden: &[] };
+        let shown = Shown::plain(&self.bindings);
         let mut texts: Vec<String> =
             self.branch.goals.iter().filter_map(|task| shown.task(printer, task)).take(MOST_TRACED_GOALS + 1).collect();
         texts.extend(
@@ -91,26 +99,17 @@ impl Derivation<'_> {
     }
 
     /// The query's variables come first among the bindings, and its value is the next.
-    pub fn answer(&self, query: &Query) -> Result<Answer, Halt> {
-        let mut printer = Printer::new(self.system);
-        let mut show = |term: &Term| {
-            self.meter.show(&mut printer, &Shown { bindings: &self.bindings, redex: None, hidden: &[] }, term)
-        };
+    pub fn answer(&mut self, query: &Query) -> Result<Option<Answer>, Halt> {
         let value = Term::variable(query.variables.len());
         if self.bindings.resolve(&value).has_calls() {
             return Err(Halt::NeedsBinders);
         }
-        let value = show(&value)?;
-        let bindings = query
-            .shown()
-            .map(|(id, variable)| Ok((variable.name.clone(), show(&Term::variable(id))?)))
-            .collect::<Result<_, Halt>>()?;
-        let mut constraints = Vec::new();
-        for pairs in Vec::from_iter(self.branch.constraints.iter()).into_iter().rev() {
-            constraints.push(Answer::disequality(
-                pairs.iter().map(|(left, right)| Ok((show(left)?, show(right)?))).collect::<Result<_, Halt>>()?,
-            ));
-        }
-        Ok(Answer::new(value, bindings, constraints))
+        let variables = Vec::from_iter(query.reported(self.system).map(Term::variable));
+        let waiting = self.branch.constraints.iter().map(|pairs| pairs.iter().map(|(left, right)| (left, right)));
+        let mut constraints = Vec::from_iter(waiting.map(|pairs| Constraint::differ(pairs.collect())));
+        constraints.reverse();
+
+        let found = Found { value: &value, variables: variables.iter().collect(), constraints };
+        found.answer(self.system, query, &Shown::plain(&self.bindings), &mut self.meter)
     }
 }

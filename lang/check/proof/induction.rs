@@ -4,7 +4,9 @@
 use indexmap::IndexMap;
 
 use super::{Exhausted, Simplifier, as_fact, conditional, guarded};
-use crate::rules::{ConId, Head, Substitution, System, Term, Type, TypeHead, TypeId, VarId, decompose};
+use crate::rules::{
+    ConId, Goal, Head, Substitution, System, Term, Type, TypeHead, TypeId, VarId, decompose, keeps_types,
+};
 use crate::stack::deep;
 
 const MOST_SPLITS: usize = 24;
@@ -30,6 +32,15 @@ struct Hypothesis {
     formula: Term,
     subject: VarId,
     smaller: Term,
+}
+
+impl Hypothesis {
+    /// Matching knows no types, so it may find an instance at a type of which the hypothesis does not speak.
+    fn admits(&self, system: &System, instance: &Substitution, sequent: &Sequent) -> bool {
+        let own = self.formula.replace(&Term::variable(self.subject), &self.smaller);
+        let other = instance.instantiate(&self.formula);
+        own == other || keeps_types(system, &[own, sequent.formula()].map(Goal::holds), &[Goal::holds(other)], &[])
+    }
 }
 
 impl Sequent {
@@ -168,6 +179,7 @@ impl<'a> Prover<'a> {
             }));
         }
         attempts.sort_by_key(|(_, rewrite)| rewrite.as_ref().is_none_or(|(_, new)| new.size() > sequent.goal.size()));
+        attempts.retain(|(instance, _)| hypothesis.admits(self.system, instance, sequent));
         attempts.extend(attempts.is_empty().then_some((own, None)));
         for (instance, rewrite) in attempts {
             let (formula, conclusion) = (instance.instantiate(&hypothesis.formula), instance.instantiate(conclusion));

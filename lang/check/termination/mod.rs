@@ -132,8 +132,13 @@ impl Checker<'_> {
     /// Whether simplification still ends when `lemma` and the others are added, as Hanus's Theorem 6 requires.
     pub(super) fn lemma_termination(&mut self, lemma: &Claim) -> Verdict {
         let system = self.system;
-        let all: Vec<&Rule> =
-            system.claims.iter().filter(|claim| claim.is_lemma).flat_map(|claim| &claim.equations).collect();
+        let is_used = |equation: &&Rule| equation.is_stated_at_every_type(system);
+        let lemma = &Claim { equations: lemma.equations.iter().filter(is_used).cloned().collect(), ..lemma.clone() };
+        if lemma.equations.is_empty() {
+            return Verdict::Yes("it is not used to simplify".to_owned());
+        }
+        let stated = system.claims.iter().filter(|claim| claim.is_lemma).flat_map(|claim| &claim.equations);
+        let all: Vec<&Rule> = stated.filter(is_used).collect();
         // The lemmas that can come into play while this one's instances are simplified.
         let mut terms: Vec<Term> =
             lemma.equations.iter().flat_map(|equation| equation.body().chain([&equation.left])).cloned().collect();

@@ -19,7 +19,7 @@ use super::unify::{Clash, Imitation, Pair, Request, Snapshot, Unifier};
 use crate::driver::{Bounds, Ending, Engine, Halt, Meter, Outcome, Progress, Step};
 use crate::list::List;
 use crate::rules::print::Printer;
-use crate::rules::{FunctionKind, Query, System};
+use crate::rules::{FunctionKind, Query, System, VarId};
 use crate::stack::deep;
 use crate::text::Span;
 use assumptions::{Assumptions, Candidate};
@@ -99,6 +99,8 @@ struct Branch {
     constraints: List<(Vec<(Value, Value)>, Scope)>,
     /// The calls that are presumed to be stuck, with the equations that might apply to them.
     presumed: List<(Value, Rc<[Rc<Clause>]>)>,
+    /// The variables of the query's own `exists`.
+    witnesses: List<(VarId, Value)>,
     /// How many nondeterministic choices and disequalities there have been.
     taints: u64,
     choices: u32,
@@ -317,7 +319,11 @@ impl<'a> Binders<'a> {
         while let Some(goal) = goals.get(next) {
             next += 1;
             match goal {
-                Goal::Exists(ty, is_eager) => env = env.with(self.variable(self.scope.depth, &(ty.clone(), *is_eager))),
+                Goal::Exists(ty, is_eager, in_query) => {
+                    let variable = self.variable(self.scope.depth, &(ty.clone(), *is_eager));
+                    self.branch.witnesses.prepend(in_query.map(|id| (id, variable.clone())));
+                    env = env.with(variable);
+                }
                 Goal::Forall(binder) => {
                     env = env.with(self.unifier.heap.name(self.scope.depth, binder.clone()));
                     self.scope.depth += 1;
@@ -417,7 +423,11 @@ impl<'a> Binders<'a> {
         }
         match stepped {
             Ok(()) if std::mem::take(&mut self.is_solved) => {
-                let answer = self.answer(meter)?;
+                let Some(answer) = self.answer(meter)? else {
+                    meter.stats.failures += 1;
+                    self.end_branch(Ending::unsatisfiable(), meter);
+                    return Ok(None);
+                };
                 self.end_branch(Ending::Answer(answer.clone()), meter);
                 return Ok(Some(Progress::Answer(answer, self.branch.choices)));
             }

@@ -18,8 +18,8 @@ pub enum Goal {
     Differ(Expr, Expr),
     /// A call of a relation.
     Holds(FunId, Vec<Expr>),
-    /// The new variable or name is the innermost local of the goals that follow.
-    Exists(Ty, bool),
+    /// The new variable or name is the innermost local of the goals that follow. One of the query has its number.
+    Exists(Ty, bool, Option<VarId>),
     Forall(Binder),
     Assume(Rc<Clause>),
     /// Goals whose locals and assumptions end with them.
@@ -98,6 +98,11 @@ pub fn boole(heap: &Heap, value: bool) -> Value {
     heap.rigid(Symbol::Constant(if value { ConId::TRUE } else { ConId::FALSE }.0), Values::new())
 }
 
+/// Where a free variable stands among the free ones.
+pub fn slot_of(variables: &[Variable], id: VarId) -> usize {
+    variables[..id].iter().filter(|variable| variable.binding == Binding::Free).count()
+}
+
 pub struct Translator<'t> {
     system: &'t System,
     variables: &'t [Variable],
@@ -143,17 +148,13 @@ impl<'t> Translator<'t> {
             .collect()
     }
 
-    pub fn slot_of(&self, id: VarId) -> usize {
-        self.variables[..id].iter().filter(|variable| variable.binding == Binding::Free).count()
-    }
-
     pub fn term(&mut self, term: &Term) -> Expr {
         let symbol = match term.head() {
             &Head::Variable(id) => {
-                return self
-                    .levels
-                    .get(&id)
-                    .map_or_else(|| Expr::Slot(self.slot_of(id)), |level| Expr::Local(self.locals - 1 - level));
+                return self.levels.get(&id).map_or_else(
+                    || Expr::Slot(slot_of(self.variables, id)),
+                    |level| Expr::Local(self.locals - 1 - level),
+                );
             }
             &Head::Bound(index) => return Expr::Local(index),
             &Head::Lambda(id) => {
@@ -206,7 +207,7 @@ impl<'t> Translator<'t> {
                 rules::Goal::Differ(left, right) => Goal::Differ(self.term(left), self.term(right)),
                 &rules::Goal::Exists(id) => {
                     self.enter(id);
-                    Goal::Exists(self.ty(id), self.variables[id].eager)
+                    Goal::Exists(self.ty(id), self.variables[id].eager, self.is_query.then_some(id))
                 }
                 &rules::Goal::Forall(id) => {
                     self.enter(id);
@@ -224,7 +225,7 @@ impl<'t> Translator<'t> {
                     {
                         let moved: Vec<Goal> = last
                             .iter_mut()
-                            .map(|goal| std::mem::replace(goal, Goal::Exists(Ty::default(), false)))
+                            .map(|goal| std::mem::replace(goal, Goal::Exists(Ty::default(), false, None)))
                             .collect();
                         inner.splice(inner.len() - 1.., moved);
                     }

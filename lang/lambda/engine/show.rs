@@ -1,14 +1,15 @@
 //! Values as terms, for answers and traces.
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 
-use super::program::{Goal, Translator};
+use super::program::{Goal, slot_of};
 use super::{Binders, Task};
-use crate::driver::{Answer, Halt, LONGEST_TRACED_TERM, Meter, Outcome};
-use crate::lambda::terms::{Binder, Env, Expr, Kind, Symbol, Value};
+use crate::driver::{Answer, Constraint, Found, Halt, LONGEST_TRACED_TERM, Meter, Outcome, Relation};
+use crate::lambda::terms::{Binder, Env, Expr, Kind, Symbol, Ty, Value};
 use crate::lambda::unify::Unifier;
 use crate::rules::print::{Printer, Terms};
-use crate::rules::{ConId, FunId, Head, System, Term};
+use crate::rules::{Binding, ConId, FunId, Head, System, Term, VarId};
 use crate::stack::deep;
 
 const MOST_TRACED_GOALS: usize = 8;
@@ -25,15 +26,31 @@ struct Reader<'r> {
     variables: &'r mut IndexSet<Value>,
     /// How many more nodes may be read.
     budget: usize,
+    meter: Option<&'r Meter>,
+    /// What has been read outside any abstraction, so that a shared value becomes a shared term.
+    known: FxHashMap<Value, Term>,
 }
 
 impl Reader<'_> {
     fn read(&mut self, value: &Value) -> Term {
         let value = self.unifier.heap.whnf(value);
-        self.budget = self.budget.saturating_sub(1);
+        let is_shareable = self.bound.is_empty() && !value.arguments.is_empty();
+        if let Some(known) = self.known.get(&value).filter(|_| is_shareable) {
+            return known.clone();
+        }
+        let is_stopped = self.meter.is_some_and(|meter| meter.charge(1).is_err());
+        self.budget = if is_stopped { 0 } else { self.budget.saturating_sub(1) };
         if self.budget == 0 {
             return Term::tuple(Vec::new());
         }
+        let term = self.read_root(value.clone());
+        if is_shareable {
+            self.known.insert(value, term.clone());
+        }
+        term
+    }
+
+    fn read_root(&mut self, value: Value) -> Term {
         deep(|| {
             let expected = self.unifier.force(&value.head().ty()).map(|ty| self.unifier.telescope(&ty, 0).0);
             let missing = expected.and_then(|names| names.get(value.arguments.len()).map(Value::binder));
@@ -88,7 +105,7 @@ impl Reader<'_> {
 
 impl Binders<'_> {
     /// The term, and the names that are free in it.
-    fn read(&mut self, value: &Value, budget: usize) -> Option<(Term, IndexSet<Value>)> {
+    fn read(&mut self, value: &Value, budget: usize, meter: Option<&Meter>) -> Option<(Term, IndexSet<Value>)> {
         let mut reader = Reader {
             system: self.program.system,
             unifier: &mut self.unifier,
@@ -96,58 +113,80 @@ impl Binders<'_> {
             free: IndexSet::new(),
             variables: &mut self.shown,
             budget,
+            meter,
+            known: FxHashMap::default(),
         };
         let term = reader.read(value);
         (reader.budget > 0).then_some((term, reader.free))
     }
 
-    fn query_variables(&mut self) -> Vec<(String, Value)> {
-        let translator = Translator::new(self.program.system, &self.query.variables, true, &mut self.unifier.heap);
-        let slots = self.env.slots.as_deref().unwrap_or(&[]);
+    /// The value of a variable of the query, unless it is that of an `exists` that has not been reached.
+    fn query_variable(&self, id: VarId) -> Option<Value> {
+        if self.query.variables[id].binding == Binding::Free {
+            return Some(self.env.slots.as_deref()?[slot_of(&self.query.variables, id)].clone());
+        }
+        self.branch.witnesses.iter().find(|(own, _)| *own == id).map(|(_, value)| value.clone())
+    }
+
+    fn query_variables(&self) -> Vec<(String, Value)> {
         self.query
             .shown()
-            .map(|(id, variable)| (variable.name.clone(), slots[translator.slot_of(id)].clone()))
+            .filter_map(|(id, variable)| Some((variable.name.clone(), self.query_variable(id)?)))
             .collect()
     }
 
-    pub(super) fn answer(&mut self, meter: &Meter) -> Result<Answer, Halt> {
-        const BYTES_PER_NODE: u64 = 200;
-        let (mut printer, budget) = (Printer::new(self.program.system), (meter.memory() / BYTES_PER_NODE) as usize);
-        let read = |this: &mut Self, value: &Value| this.read(value, budget).ok_or(Halt::Limit(Outcome::MemoryLimit));
-        let mut texts = Vec::new();
-        for (name, value) in
-            self.value.clone().map(|value| (String::new(), value)).into_iter().chain(self.query_variables())
-        {
-            texts.push((name, meter.show(&mut printer, &Terms(None), &read(self, &value)?.0)?));
+    pub(super) fn answer(&mut self, meter: &mut Meter) -> Result<Option<Answer>, Halt> {
+        let (system, query) = (self.program.system, self.query);
+        let wanted = if self.branch.constraints.is_empty() { query.shown().count() } else { usize::MAX };
+        let variables = Vec::from_iter(query.reported(system).take(wanted).map(|id| self.query_variable(id)));
+        let mut terms = Vec::new();
+        for value in [self.value.clone()].into_iter().chain(variables) {
+            let value = value.unwrap_or_else(|| self.unifier.heap.variable(0, Ty::default()));
+            terms.push(self.read_within(&value, meter)?.0);
         }
-        let equations = self.unifier.postponed.iter().map(|pair| (vec![(pair.left.clone(), pair.right.clone())], true));
-        let mut waiting: Vec<_> =
-            equations.chain(self.branch.constraints.iter().map(|(pairs, _)| (pairs.clone(), false))).collect();
+
+        let equations = self.unifier.postponed.iter().map(|pair| vec![(pair.left.clone(), pair.right.clone())]);
+        let disequalities = self.branch.constraints.iter().map(|(pairs, _)| (Relation::Differ, pairs.clone()));
+        let waiting = Vec::from_iter(equations.map(|pairs| (Relation::Equal, pairs)).chain(disequalities));
         let mut constraints = Vec::new();
-        while let Some((pairs, is_equation)) = waiting.pop() {
-            let sides = pairs
-                .iter()
-                .flat_map(|(left, right)| [left, right])
-                .map(|side| read(self, side))
-                .collect::<Result<Vec<_>, _>>()?;
-            let free: IndexSet<&Value> = sides.iter().flat_map(|(_, free)| free).collect();
-            let names: Vec<String> = (1..=free.len()).map(|number| format!("y{number}")).collect();
-            free.iter().zip(&names).for_each(|(name, text)| printer.name(name.identity(), text.clone()));
-            let sides = sides
-                .iter()
-                .map(|(term, _)| meter.show(&mut printer, &Terms(None), term))
-                .collect::<Result<Vec<_>, _>>()?;
-            let goal = if is_equation {
-                sides.join(" = ")
-            } else {
-                Answer::disequality(sides.chunks(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect())
-            };
-            constraints.push(if names.is_empty() { goal } else { format!("forall {}. {goal}", names.join(" ")) });
+        for (relation, pairs) in waiting.into_iter().rev() {
+            constraints.push(self.read_constraint(relation, &pairs, meter)?);
         }
         if meter.recorder.is_none() {
             self.shown.clear();
         }
-        Ok(Answer::new(texts.remove(0).1, texts, constraints))
+
+        let constraints = constraints.iter().map(|Constraint { relation, pairs, names }| Constraint {
+            relation: *relation,
+            pairs: pairs.iter().map(|(left, right)| (left, right)).collect(),
+            names: names.clone(),
+        });
+        let found =
+            Found { value: &terms[0], variables: terms[1..].iter().collect(), constraints: constraints.collect() };
+        found.answer(system, query, &Terms(None), meter)
+    }
+
+    fn read_within(&mut self, value: &Value, meter: &Meter) -> Result<(Term, IndexSet<Value>), Halt> {
+        const BYTES_PER_NODE: u64 = 200;
+        let budget = (meter.memory() / BYTES_PER_NODE) as usize;
+        let read = self.read(value, budget, Some(meter));
+        meter.check()?;
+        read.ok_or(Halt::Limit(Outcome::MemoryLimit))
+    }
+
+    fn read_constraint(
+        &mut self,
+        relation: Relation,
+        sides: &[(Value, Value)],
+        meter: &Meter,
+    ) -> Result<Constraint<Term>, Halt> {
+        let (mut pairs, mut names) = (Vec::new(), IndexSet::new());
+        for (left, right) in sides {
+            let ((left, these), (right, those)) = (self.read_within(left, meter)?, self.read_within(right, meter)?);
+            names.extend(these.iter().chain(&those).map(Value::identity));
+            pairs.push((left, right));
+        }
+        Ok(Constraint { relation, pairs, names: names.into_iter().collect() })
     }
 
     pub(super) fn name_variables(&mut self) {
@@ -156,7 +195,7 @@ impl Binders<'_> {
     }
 
     fn describe(&mut self, value: &Value) -> String {
-        let Some((term, free)) = self.read(value, 10 * LONGEST_TRACED_TERM) else { return "…".to_owned() };
+        let Some((term, free)) = self.read(value, 10 * LONGEST_TRACED_TERM, None) else { return "…".to_owned() };
         free.iter().for_each(|name| {
             self.printer
                 .name(name.identity(), format!("{}'{}", name.binder().name.as_deref().unwrap_or("x"), name.depth() + 1))

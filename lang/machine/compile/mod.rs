@@ -211,7 +211,7 @@ impl Emitter<'_, '_> {
             self.goals(&query.goals, Emitter::FAIL);
         }
         self.introduce_variables(&value);
-        let shown: Vec<Term> = query.shown().map(|(id, _)| Term::variable(id)).collect();
+        let shown: Vec<Term> = query.reported(self.plan.system).map(Term::variable).collect();
         shown.iter().for_each(|variable| self.introduce_variables(variable));
         let value = self.value(&value);
         let fields = [value].into_iter().chain(shown.iter().map(|variable| self.build(variable))).collect();

@@ -3,7 +3,7 @@
 use super::Machine;
 use crate::machine::code::{Label, Origin};
 use crate::machine::store::Shape;
-use crate::machine::word::{Kind, Word};
+use crate::machine::word::{Kind, WORD, Word};
 use crate::rules::print::View;
 use crate::rules::{ConId, Head, System, Term};
 
@@ -22,6 +22,15 @@ pub struct HeapView<'a> {
 
 impl<'a> View for HeapView<'a> {
     type Node = Node<'a>;
+
+    fn identity(&self, node: &Node<'a>) -> Option<usize> {
+        let store = &self.machine.store;
+        let word = store.resolve(match *node {
+            Node::Word(word) => word,
+            Node::Template(term, owner) => store.field(owner, term.as_variable()?),
+        });
+        word.is_pointer().then(|| (word.address() / WORD) as usize)
+    }
 
     fn is_marked(&self, node: &Node<'a>) -> bool {
         let store = &self.machine.store;

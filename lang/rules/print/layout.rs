@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use dashu_int::UBig;
 
+use super::names::Taken;
 use super::notation::{APPLICATION, LOOSEST, SUM, Tightness, infix, push_escaped};
 use super::{Printer, View};
 use crate::rules::{ConId, Dialect, FunId, Head, System};
@@ -36,6 +37,9 @@ struct Layout<'a, 'p, V: View> {
     /// For each binder its depth, whether η-expansion made it up, and the scope around it.
     scopes: Vec<(usize, bool, Scope)>,
     comma: &'static str,
+    root: V::Node,
+    /// Looked for when the first binder is met.
+    taken: Option<Taken<'a>>,
 }
 
 pub fn write<V: View, Stop>(
@@ -47,8 +51,9 @@ pub fn write<V: View, Stop>(
 ) -> ControlFlow<Stop> {
     let system = printer.system;
     let comma = if system.dialect == Dialect::Rec { "," } else { ", " };
-    let tasks = vec![Task::Term(root, LOOSEST, 0)];
-    let mut layout = Layout { printer, system, view, text, tasks, scopes: vec![(0, false, 0)], comma };
+    let tasks = vec![Task::Term(root.clone(), LOOSEST, 0)];
+    let scopes = vec![(0, false, 0)];
+    let mut layout = Layout { printer, system, view, text, tasks, scopes, comma, root, taken: None };
     let mut arguments = Vec::new();
     while !layout.tasks.is_empty() {
         for _ in 0..TASKS_BETWEEN_REPORTS {
@@ -116,7 +121,10 @@ impl<'a, V: View> Layout<'a, '_, V> {
         }
         match head {
             Head::Variable(id) => self.text.push_str(self.printer.variable(id)),
-            Head::Bound(index) => _ = write!(self.text, "x{}", self.depth_of(index, scope)),
+            Head::Bound(index) => {
+                let name = self.bound_name(self.depth_of(index, scope));
+                self.text.push_str(&name);
+            }
             Head::Numeral(zero, value) => self.number(zero, value, None, context, scope),
             Head::Plus(zero, count) => self.number(zero, count, arguments.pop(), context, scope),
             Head::Character(character) => {
@@ -235,10 +243,16 @@ impl<'a, V: View> Layout<'a, '_, V> {
         }
     }
 
+    fn bound_name(&mut self, depth: usize) -> String {
+        let taken = self.taken.get_or_insert_with(|| Taken::mentioned(self.system, self.view, self.root.clone()));
+        taken.spell('x', depth)
+    }
+
     fn bind(&mut self, scope: Scope, made_up: bool) -> Scope {
         let depth = self.scopes[scope].0 + 1;
         let separator = if self.text.ends_with('\\') { "" } else { " " };
-        _ = write!(self.text, "{separator}x{depth}");
+        let name = self.bound_name(depth);
+        self.text.extend([separator, &name]);
         self.scopes.push((depth, made_up, scope));
         self.scopes.len() - 1
     }
@@ -256,7 +270,7 @@ impl<'a, V: View> Layout<'a, '_, V> {
         let mut added = Vec::new();
         for _ in 0..self.system.missing_arguments(&head, arguments.len()) {
             scope = self.bind(scope, true);
-            added.push(format!("x{}", self.scopes[scope].0));
+            added.push(self.bound_name(self.scopes[scope].0));
         }
         self.text.push_str(". ");
         if added.is_empty() {

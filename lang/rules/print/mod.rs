@@ -1,6 +1,7 @@
 //! Terms and types as source text, in one spelling.
 
 mod layout;
+mod names;
 mod notation;
 mod types;
 
@@ -9,14 +10,19 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use super::{Head, System, Term, VarId, Variable};
+use names::Taken;
 pub use types::show_type;
 
-/// Anything that can be read as a term: the machine prints straight from its heap.
+/// Anything that can be read as a term, such as the machine's heap.
 pub trait View {
     type Node: Clone;
 
     /// The root of `node`. Its arguments are pushed on `arguments`.
     fn unfold(&self, node: &Self::Node, arguments: &mut Vec<Self::Node>) -> Head;
+
+    /// A number that is the same wherever `node` is shared, and that no other term has. Nodes that lie together
+    /// should have numbers close together. `None` is always safe, and is required if a bound name is loose in it.
+    fn identity(&self, node: &Self::Node) -> Option<usize>;
 
     /// Whether to set `node` off with `⟦ ⟧`, as traces do with the redex.
     fn is_marked(&self, _node: &Self::Node) -> bool {
@@ -33,6 +39,10 @@ impl<'a> View for Terms<'a> {
     fn unfold(&self, node: &&'a Term, arguments: &mut Vec<&'a Term>) -> Head {
         arguments.extend(node.arguments());
         node.head().clone()
+    }
+
+    fn identity(&self, node: &&'a Term) -> Option<usize> {
+        node.is_closed().then(|| node.identity())
     }
 
     fn is_marked(&self, node: &&'a Term) -> bool {
@@ -64,6 +74,17 @@ impl<'a> Printer<'a> {
 
     pub fn name(&mut self, variable: VarId, name: String) {
         self.names.insert(variable, name);
+    }
+
+    /// Calls the variables that stand for the names of a `forall` `y1`, `y2`, …, and gives those spellings.
+    pub fn name_quantified(&mut self, variables: &[VarId]) -> Vec<String> {
+        if variables.is_empty() {
+            return Vec::new();
+        }
+        let taken = Taken::declared(self.system);
+        let names = Vec::from_iter((1..=variables.len()).map(|number| taken.spell('y', number)));
+        self.names.extend(variables.iter().copied().zip(names.iter().cloned()));
+        names
     }
 
     fn variable(&mut self, id: VarId) -> &str {

@@ -1,0 +1,132 @@
+//! Answers. An engine says where in its store it has `found` one. That is copied out into a `graph`, cleared of idle
+//! `constraints`, tested over the `finite` types, and printed last.
+
+mod constraints;
+mod copy;
+mod finite;
+mod found;
+mod graph;
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use crate::rules::Term;
+pub use found::{Constraint, Found, Relation};
+use graph::{Cell, Graph};
+
+/// One answer to a query. Its terms are source text, with unbound variables numbered `_1`, `_2`, … .
+///
+/// Answers are equal if their terms are. `Display` gives the paper's form: `!Value = 0, A = _1+2`.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    terms: Arc<Terms>,
+    /// No part of what tells answers apart.
+    proof: Option<Arc<str>>,
+}
+
+#[derive(Debug)]
+struct Terms {
+    text: Text,
+    graph: Graph,
+    /// The value, the bindings, and the sides of the constraints. Empty for LF, whose terms are not those of Talos.
+    roots: Vec<Cell>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Text {
+    value: String,
+    bindings: Vec<(String, String)>,
+    constraints: Vec<String>,
+}
+
+impl Terms {
+    /// A term has one spelling, which shows all of it but which declaration each name means.
+    fn means_the_same(&self, other: &Terms, most_roots: usize) -> bool {
+        let mut roots = self.roots.iter().zip(&other.roots).take(most_roots);
+        roots.all(|(&this, &that)| self.graph.declarations(this).eq(other.graph.declarations(that)))
+    }
+}
+
+impl PartialEq for Answer {
+    fn eq(&self, other: &Answer) -> bool {
+        let (these, those) = (&self.terms, &other.terms);
+        Arc::ptr_eq(these, those) || these.text == those.text && these.means_the_same(those, usize::MAX)
+    }
+}
+
+impl Eq for Answer {}
+
+impl Hash for Answer {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.terms.text.hash(state);
+    }
+}
+
+impl Answer {
+    /// An answer that is only text, as those of LF are. One of Talos comes from [`Found::answer`].
+    pub(crate) fn new(value: String, bindings: Vec<(String, String)>, constraints: Vec<String>) -> Answer {
+        let distinct: indexmap::IndexSet<String> = constraints.into_iter().collect();
+        let text = Text { value, bindings, constraints: distinct.into_iter().collect() };
+        Answer::of(Terms { text, graph: Graph::default(), roots: Vec::new() })
+    }
+
+    fn of(terms: Terms) -> Answer {
+        Answer { terms: Arc::new(terms), proof: None }
+    }
+
+    pub(crate) fn with_proof(self, proof: String) -> Answer {
+        Answer { proof: Some(proof.into()), ..self }
+    }
+
+    pub(crate) fn proof(&self) -> &str {
+        self.proof.as_deref().unwrap_or_default()
+    }
+
+    /// The constraint that not all of `pairs` are equal.
+    pub(crate) fn disequality(pairs: Vec<(String, String)>) -> String {
+        Relation::Differ.spell(pairs)
+    }
+
+    /// The value of the query's term.
+    pub fn value(&self) -> &str {
+        &self.terms.text.value
+    }
+
+    /// Each free variable of the query whose name does not start with `_`, with its term.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.terms.text.bindings.iter().map(|(name, term)| (name.as_str(), term.as_str()))
+    }
+
+    /// The goals that are still waiting, such as `_1 \= 2`.
+    pub fn constraints(&self) -> impl Iterator<Item = &str> {
+        self.terms.text.constraints.iter().map(String::as_str)
+    }
+
+    pub(crate) fn has_value_of(&self, other: &Answer) -> bool {
+        self.value() == other.value() && self.terms.means_the_same(&other.terms, 1)
+    }
+
+    /// The value and the bindings, as one tuple.
+    pub(crate) fn to_term(&self) -> Term {
+        let Terms { text, graph, roots } = &*self.terms;
+        let mut reader = graph.reader();
+        Term::tuple(roots.iter().take(1 + text.bindings.len()).map(|&root| reader.term(root)).collect())
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        const OVERHEAD: usize = 64;
+        let texts = [self.value()].into_iter().chain(self.bindings().map(|(_, term)| term)).chain(self.constraints());
+        texts.map(|text| text.len() + OVERHEAD).sum::<usize>() + self.terms.graph.bytes() + OVERHEAD
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "!Value = {}", self.value())?;
+        self.bindings().try_for_each(|(name, term)| write!(out, ", {name} = {term}"))?;
+        let mut separator = " where ";
+        self.constraints()
+            .try_for_each(|constraint| write!(out, "{}{constraint}", std::mem::replace(&mut separator, ", ")))
+    }
+}

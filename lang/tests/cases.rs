@@ -4,15 +4,17 @@
 //! ```text
 //! %% answer VALUE [with X = t; Y = u]    exactly these, in any order
 //! %% includes VALUE [with …]             among the answers
+//! %% ordered                             the answers come as they are listed
 //! %% count N    %% flags ARGS    %% strategies NAME… | all    %% outcome NAME
 //! %% verdict PROPERTY SUBJECT yes|no|maybe
 //! ```
 
 use std::path::{Path, PathBuf};
 
+use super::notes::{Case, Notes};
 use super::{load, machines, run};
 use crate::services::check;
-use crate::{Answer, Options, Outcome, Program, Search, Source, Strategy};
+use crate::{Answer, Options, Outcome, Program, Source, Strategy};
 
 fn files(folder: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
@@ -45,78 +47,65 @@ fn is_like(wanted: &str, answer: &Answer) -> bool {
         == canonical(&[&[value], &terms[..]].concat().join(";"))
 }
 
-fn options_of(flags: &str) -> Options {
-    let (mut options, mut words) = (Options::default(), flags.split_whitespace());
-    while let Some(flag) = words.next() {
-        let value = if flag == "--duplicates" { "" } else { words.next().unwrap() };
-        match flag {
-            "--search" => options.search = *Search::ALL.iter().find(|search| search.name() == value).unwrap(),
-            "--answers" => options.answers = value.parse().ok(),
-            "--steps" => options.steps = value.parse().ok(),
-            "--time" => options.time = value.parse().ok().map(std::time::Duration::from_secs),
-            "--memory" => options.memory = value.parse::<u64>().unwrap() << 20,
-            _ => options.duplicates = true,
-        }
-    }
-    options
-}
-
-fn judge(program: &Program, query: &str, notes: &[(&str, &str)]) {
-    let all = |key| Vec::from_iter(notes.iter().filter(move |(own, _)| *own == key).map(|&(_, value)| value));
-    let (base, named) = (options_of(&all("flags").join(" ")), all("strategies").pop().unwrap_or("need"));
-    let strategies =
-        Strategy::ALL.iter().filter(|strategy| named == "all" || named.split(' ').any(|name| name == strategy.name()));
-    for options in strategies.flat_map(|&strategy| {
-        if strategy == Strategy::Need { machines(&base).to_vec() } else { vec![Options { strategy, ..base.clone() }] }
-    }) {
-        let (answers, outcome) = run(program, query, &options);
-        let context = format!(
-            "{query}\n{options:?}\n{outcome}: {:#?}",
-            Vec::from_iter(answers.iter().take(10).map(Answer::to_string))
-        );
+fn judge(program: &Program, case: &Case) {
+    let settings = case.strategies.iter().flat_map(|&strategy| match strategy {
+        Strategy::Need => machines(&case.options).to_vec(),
+        _ => vec![Options { strategy, ..case.options.clone() }],
+    });
+    for options in settings {
+        let (answers, outcome) = run(program, case.query, &options);
+        let first = Vec::from_iter(answers.iter().take(10).map(Answer::to_string));
+        let context = format!("{}\n{options:?}\n{outcome}: {first:#?}", case.query);
         let has_ended = matches!(outcome, Outcome::Exhausted | Outcome::AnswerLimit);
-        assert!(all("outcome").pop().map_or(has_ended, |wanted| wanted == outcome.name()), "{context}");
-        for wanted in [all("answer"), all("includes")].concat() {
+        assert!(case.outcome.map_or(has_ended, |wanted| wanted == outcome.name()), "{context}");
+        for wanted in case.answers.iter().chain(&case.includes) {
             assert!(answers.iter().any(|answer| is_like(wanted, answer)), "missing {wanted} for {context}");
         }
-        let count = all("count")
-            .pop()
-            .map(|count| count.parse().unwrap())
-            .or((has_ended && all("includes").is_empty()).then(|| all("answer").len()));
+        let is_in_order = || case.answers.iter().zip(&answers).all(|(wanted, answer)| is_like(wanted, answer));
+        assert!(!case.is_ordered || is_in_order(), "in another order: {context}");
+        let count = case.count.or((has_ended && case.includes.is_empty()).then_some(case.answers.len()));
         assert!(count.is_none_or(|count| count == answers.len()), "{context}");
     }
 }
 
+fn judge_verdicts(program: &Program, wanted: &[&str]) {
+    let verdicts = if wanted.is_empty() { Vec::new() } else { check(program, &Default::default(), &mut |_| {}) };
+    let found = Vec::from_iter(
+        verdicts.iter().map(|verdict| format!("{} {} {}", verdict.property.name(), verdict.subject, verdict.answer)),
+    );
+    for wanted in wanted {
+        assert!(found.iter().any(|found| found == wanted), "{wanted} is not among {found:#?}");
+    }
+}
+
 fn judge_folder(folder: &str) {
-    for text in files(folder).iter().map(|path| std::fs::read_to_string(path).unwrap()) {
-        let (program, lines) = (load(&text), Vec::from_iter(text.lines()));
-        for (index, query) in lines.iter().enumerate().filter(|(_, line)| line.starts_with("?- ")) {
-            judge(
-                &program,
-                query,
-                &Vec::from_iter(lines[index + 1..].iter().map_while(|line| line.strip_prefix("%% ")?.split_once(' '))),
-            );
-        }
-        let wanted = Vec::from_iter(lines.iter().filter_map(|line| line.strip_prefix("%% verdict ")));
-        let verdicts = if wanted.is_empty() { Vec::new() } else { check(&program, &Default::default(), &mut |_| {}) };
-        let found = Vec::from_iter(
-            verdicts
-                .iter()
-                .map(|verdict| format!("{} {} {}", verdict.property.name(), verdict.subject, verdict.answer)),
-        );
-        wanted
-            .iter()
-            .for_each(|wanted| assert!(found.iter().any(|found| found == wanted), "{wanted} is not among {found:#?}"));
+    for path in files(folder) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let notes = Notes::read(&text).unwrap_or_else(|fault| panic!("{}:{fault}", path.display()));
+        let program = load(&text);
+        assert_eq!(notes.cases.len(), program.queries().len(), "{}: a query must start its line", path.display());
+        notes.cases.iter().for_each(|case| judge(&program, case));
+        judge_verdicts(&program, &notes.verdicts);
     }
 }
 
 macro_rules! folders {
     ($($name:ident),*) => {
+        const FOLDERS: &[&str] = &[$(stringify!($name)),*];
         $(#[test] fn $name() { judge_folder(concat!("tests/cases/", stringify!($name))); })*
     };
 }
 
 folders!(core, strategies, lambda, check_verdicts, corners);
+
+#[test]
+fn no_folder_of_cases_is_left_out() {
+    for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases")).unwrap() {
+        let name = entry.unwrap().file_name();
+        // The tests of `talos prove` run `lf`.
+        assert!(name == "lf" || FOLDERS.iter().any(|folder| name == *folder), "{name:?} is never run");
+    }
+}
 
 #[test]
 fn examples_and_prelude_give_the_same_answers_on_every_machine() {

@@ -5,6 +5,7 @@ mod cases;
 mod checks;
 mod equivalence;
 mod generate;
+mod notes;
 mod proofs;
 mod syntax;
 

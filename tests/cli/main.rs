@@ -11,4 +11,5 @@ mod pictures;
 mod prompt;
 mod prove;
 mod rec;
+mod released;
 mod sandbox;

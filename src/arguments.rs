@@ -56,7 +56,14 @@ pub enum Command {
     Fmt(Fmt),
     /// Serve an editor, by the Language Server Protocol on standard input and output
     #[command(after_help = "Example, for Neovim:\n  vim.lsp.start({ name = 'talos', cmd = { 'talos', 'lsp' } })")]
-    Lsp,
+    Lsp {
+        /// Changes nothing: standard input and output are the only channel
+        #[arg(long)]
+        stdio: bool,
+        /// Some editors pass this. The server ends with its input, and so need not watch the editor
+        #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+        client_process_id: Option<u32>,
+    },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  talos completions bash > ~/.local/share/bash-completion/completions/talos")]
     Completions {

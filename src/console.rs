@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use talos::{Diagnostic, Interrupt, Severity};
 
 use crate::arguments::Output;
+use crate::stdout::Stdout;
 
 /// More diagnostics than this are counted and not shown, except in JSON.
 const MOST_DIAGNOSTICS: usize = 50;
@@ -68,7 +69,7 @@ impl Console {
 
     /// A line for people.
     pub fn say(&self, text: &str) -> io::Result<()> {
-        if self.json { Ok(()) } else { writeln!(io::stdout(), "{text}") }
+        if self.json { Ok(()) } else { writeln!(Stdout, "{text}") }
     }
 
     /// A remark for people, on standard error.
@@ -87,7 +88,7 @@ impl Console {
 
     /// A line for programs.
     pub fn emit(&self, object: impl FnOnce() -> Value) -> io::Result<()> {
-        if self.json { io::stdout().write_all(format!("{}\n", object()).as_bytes()) } else { Ok(()) }
+        if self.json { Stdout.write_all(format!("{}\n", object()).as_bytes()) } else { Ok(()) }
     }
 
     pub fn diagnostics(&self, diagnostics: &[Diagnostic]) -> io::Result<()> {

@@ -41,7 +41,13 @@ pub fn queries(console: &Console, subject: &Subject) -> io::Result<Option<Vec<Qu
     let Some(program) = load(console, &subject.files)? else { return Ok(None) };
     let mut queries = if subject.queries.is_empty() { program.queries() } else { Vec::new() };
     for text in &subject.queries {
-        program.query(text).map(|query| queries.push(query)).or_else(|errors| console.diagnostics(&errors))?;
+        match program.query(text) {
+            Ok(query) => {
+                console.diagnostics(query.warnings())?;
+                queries.push(query);
+            }
+            Err(errors) => console.diagnostics(&errors)?,
+        }
     }
     if queries.is_empty() && subject.queries.is_empty() {
         console.remark("there is no query to run: write `?- term.` in the file, or give one with -q");

@@ -2,14 +2,15 @@
 
 mod arguments;
 mod commands;
+mod configuration;
 mod console;
 mod files;
 mod lsp;
 mod pictures;
 mod prompt;
 mod status;
+mod stdout;
 
-use std::io;
 use std::process::ExitCode;
 
 use talos::Interrupt;
@@ -29,7 +30,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => commands::check(&arguments, &interrupt),
         Command::Prove(arguments) => commands::prove(&arguments, &interrupt),
         Command::Fmt(arguments) => commands::fmt(&arguments),
-        Command::Lsp => lsp::serve(),
+        Command::Lsp { .. } => lsp::serve(),
         Command::Completions { shell } => commands::completions(shell),
         Command::Compare(arguments) => commands::compare(&arguments, &interrupt),
         Command::Trace(arguments) => commands::trace(&arguments, &interrupt),
@@ -38,7 +39,6 @@ fn main() -> ExitCode {
     };
     match outcome {
         Ok(status) => status.into(),
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Status::Success.into(),
         Err(error) => {
             console::complain(&format!("error: {error}"));
             Status::Failure.into()

@@ -59,13 +59,15 @@ impl Program {
 
     /// Checks a query. Its `?-` and its full stop are optional.
     pub fn query(&self, text: &str) -> Result<Query, Diagnostics> {
-        let (checked, sources) = self.read(text, World::query)?;
-        Ok(Query::new(self.clone(), Arc::new(sources), checked))
+        let (checked, sources, warnings) = self.read(text, World::query)?;
+        let mut query = Query::new(self.clone(), Arc::new(sources), checked);
+        query.warnings = warnings;
+        Ok(query)
     }
 
     /// The type of a term, as source text.
     pub fn type_of(&self, text: &str) -> Result<String, Diagnostics> {
-        self.read(text, World::type_of).map(|(ty, _)| show_type(&self.world.system, &ty, &[]))
+        self.read(text, World::type_of).map(|(ty, ..)| show_type(&self.world.system, &ty, &[]))
     }
 
     /// The functions, relations and constructors that a query can name, in alphabetical order.
@@ -76,12 +78,15 @@ impl Program {
     fn read<T>(
         &self,
         text: &str,
-        check: impl FnOnce(&World, FileId, &str, &mut Vec<Problem>) -> Option<T>,
-    ) -> Result<(T, Sources), Diagnostics> {
+        check: impl FnOnce(&World, FileId, &Sources, &mut Vec<Problem>) -> Option<T>,
+    ) -> Result<(T, Sources, Vec<Diagnostic>), Diagnostics> {
         let (mut sources, mut problems) = (self.world.sources.clone(), Vec::new());
         let file = sources.add(Source::new("<query>", text));
-        match check(&self.world, file, sources.get(file).text(), &mut problems) {
-            Some(checked) => Ok((checked, sources)),
+        match check(&self.world, file, &sources, &mut problems) {
+            Some(checked) => {
+                let warnings = Diagnostics::sift(problems, &sources)?;
+                Ok((checked, sources, warnings))
+            }
             None => Err(Diagnostics::new(problems, &sources)),
         }
     }

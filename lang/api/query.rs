@@ -8,7 +8,7 @@ use crate::driver::Options;
 use crate::elaborate::CheckedQuery;
 use crate::machine::unmatched_call;
 use crate::rules::{self, System};
-use crate::text::{Location, Sources};
+use crate::text::{Diagnostic, Location, Sources};
 
 /// A checked query, tied to its program.
 #[derive(Clone)]
@@ -16,11 +16,12 @@ pub struct Query {
     pub(crate) program: Program,
     pub(crate) sources: Arc<Sources>,
     checked: CheckedQuery,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 impl Query {
     pub(super) fn new(program: Program, sources: Arc<Sources>, checked: CheckedQuery) -> Query {
-        Query { program, sources, checked }
+        Query { program, sources, checked, warnings: Vec::new() }
     }
 
     pub(crate) fn parts(&self) -> (&System, &rules::Query) {
@@ -30,6 +31,11 @@ impl Query {
     /// Where it is written, without its `?-`, its `expect` and its full stop.
     pub fn location(&self) -> Location {
         Location::new(self.checked.query.span, &self.sources)
+    }
+
+    /// What was found suspicious by [`Program::query`]. For a query of a file, see [`Program::warnings`].
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     /// If it has an `expect`, each expected term as a query of its own.

@@ -80,21 +80,21 @@ impl World {
     }
 
     /// Checks the text of a query, which `sources` holds as `file`.
-    pub fn query(&self, file: FileId, text: &str, problems: &mut Vec<Problem>) -> Option<CheckedQuery> {
+    pub fn query(&self, file: FileId, sources: &Sources, problems: &mut Vec<Problem>) -> Option<CheckedQuery> {
         if self.system.dialect == Dialect::Rec {
             let ground =
-                parse_rec_term(file, text).and_then(|term| rec::evaluation(&self.system, &self.scope, &term).ok());
+                parse_rec_term(file, sources).and_then(|term| rec::evaluation(&self.system, &self.scope, &term).ok());
             if ground.is_some() {
                 return ground;
             }
         }
-        let parsed = parse_query(file, text).map_err(|found| problems.extend(found)).ok()?;
+        let parsed = parse_query(file, sources.get(file).text()).map_err(|found| problems.extend(found)).ok()?;
         let (query, expected) = Context { system: &self.system, scope: &self.scope, problems }.query(&parsed)?;
         Some(CheckedQuery { query, expected })
     }
 
-    pub fn type_of(&self, file: FileId, text: &str, problems: &mut Vec<Problem>) -> Option<Type> {
-        let parsed = parse_query(file, text).map_err(|found| problems.extend(found)).ok()?;
+    pub fn type_of(&self, file: FileId, sources: &Sources, problems: &mut Vec<Problem>) -> Option<Type> {
+        let parsed = parse_query(file, sources.get(file).text()).map_err(|found| problems.extend(found)).ok()?;
         let mut context = Context { system: &self.system, scope: &self.scope, problems };
         match &parsed.value {
             Some(term) if parsed.goals.is_empty() => context.type_of(term),
@@ -122,6 +122,21 @@ pub fn tidy(path: &Path) -> PathBuf {
         }
     }
     tidy
+}
+
+/// What `import name.` means in the file `importer`, or the file that could not be read.
+pub fn find_module(importer: &Path, name: &str, read: ReadFile) -> Result<Source, (PathBuf, io::Error)> {
+    let beside = tidy(&importer.with_file_name(format!("{name}.talos")));
+    // No file can import itself, so one that is named like a module of the prelude means that module.
+    let means_prelude = importer.starts_with(prelude::FOLDER) || beside == tidy(importer);
+    match embedded_module(name) {
+        Some(embedded) if means_prelude => Ok(embedded),
+        embedded => match (read(&beside), embedded) {
+            (Ok(content), _) => Ok(Source::new(beside, content)),
+            (Err(error), Some(embedded)) if error.kind() == io::ErrorKind::NotFound => Ok(embedded),
+            (Err(error), _) => Err((beside, error)),
+        },
+    }
 }
 
 impl<'a> Loader<'a> {
@@ -177,19 +192,10 @@ impl<'a> Loader<'a> {
 
     fn import(&mut self, name: &Name) -> Option<Arc<Declarations>> {
         let importer = self.world.sources.get(name.span.file).path();
-        let file_name = format!("{}.talos", name.text);
-        let beside = tidy(&importer.with_file_name(&file_name));
-        let embedded = embedded_module(&name.text);
-        let content = if importer.starts_with(prelude::FOLDER) {
-            Err(io::ErrorKind::NotFound.into())
-        } else {
-            (self.read)(&beside)
-        };
-        let source = match (content, embedded) {
-            (Ok(content), _) => Source::new(beside, content),
-            (Err(error), Some(source)) if error.kind() == io::ErrorKind::NotFound => source,
-            (Err(error), _) => {
-                let message = format!("cannot import `{}`: {}: {error}", name.text, beside.display());
+        let source = match find_module(importer, &name.text, self.read) {
+            Ok(source) => source,
+            Err((path, error)) => {
+                let message = format!("cannot import `{}`: {}: {error}", name.text, path.display());
                 let meant = closest(&name.text, MODULES.map(|(module, _)| module));
                 let hint = meant.map(|module| format!("did you mean the prelude module `{module}`?"));
                 self.problems.push(Problem::error(Code::UnreadableFile, name.span, message).maybe_hint(hint));

@@ -4,6 +4,7 @@ mod advice;
 mod declare;
 mod equations;
 mod goals;
+mod inclusion;
 mod load;
 mod prelude;
 mod rec;
@@ -11,7 +12,7 @@ mod scope;
 mod terms;
 mod wellformed;
 
-pub use load::{CheckedQuery, Loader, World, tidy};
+pub use load::{CheckedQuery, Loader, World, find_module};
 #[cfg(test)]
 pub use prelude::MODULES;
 pub use prelude::embedded_module;

@@ -1,22 +1,21 @@
 //! REC specifications to the rewrite system.
 
-use std::io;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::{MOST_FIELDS, enter};
-use super::load::{CheckedQuery, ReadFile, tidy};
+use super::inclusion::gather;
+use super::load::{CheckedQuery, ReadFile};
 use super::scope::{Declarations, Entity, Scope};
 use super::wellformed::find_overlap;
 use crate::rules::{Binding, ConId, Constructor, DataType, FunId, Function, FunctionKind, Goal, Query, Rule, System};
 use crate::rules::{Term, Type, TypeHead, TypeId, Variable};
 use crate::stack::deep;
-use crate::syntax::rec::{Entry, Operation, RecTerm, Rewrite, parse_rec};
+use crate::syntax::rec::{Entry, Operation, RecTerm, Rewrite};
 use crate::syntax::tree::Name;
-use crate::text::{Code, FileId, Problem, Source, Sources, closest, plural};
+use crate::text::{Code, FileId, Problem, Sources, Span, closest, plural};
 
 pub(super) fn load(
     system: &mut System,
@@ -25,10 +24,7 @@ pub(super) fn load(
     read: ReadFile,
     problems: &mut Vec<Problem>,
 ) -> Option<(Arc<Declarations>, Vec<CheckedQuery>)> {
-    let seen = FxHashSet::from_iter([tidy(sources.get(file).path())]);
-    let mut inclusion = Inclusion { sources, read, seen, open: Vec::new(), entries: Vec::new() };
-    inclusion.include(file, true).map_err(|problem| problems.push(problem)).ok()?;
-    let entries = inclusion.entries;
+    let entries = gather(sources, file, read).map_err(|problem| problems.push(problem)).ok()?;
 
     let before = problems.len();
     let own = Arc::new(declare(system, &entries, problems));
@@ -40,9 +36,11 @@ pub(super) fn load(
     let mut queries = Vec::new();
     for entry in &entries {
         let outcome = match entry {
-            Entry::Variables(names, sort) => scope
-                .type_named(&sort.text, sort.span)
-                .map(|id| sorts.extend(names.iter().map(|name| (&*name.text, id)))),
+            Entry::Variables(names, sort) => {
+                problems.extend(names.iter().filter_map(|name| name_clash(system, &own, name)));
+                let sort = scope.type_named(&sort.text, sort.span);
+                sort.map(|id| sorts.extend(names.iter().map(|name| (&*name.text, id))))
+            }
             Entry::Rewrite(rewrite) => {
                 let reader = Reader { system, scope: &scope, sorts: &sorts, variables: IndexMap::new() };
                 reader.rule(rewrite).map(|(id, rule)| system[id].rules.push(rule))
@@ -65,57 +63,15 @@ pub(super) fn load(
     Some((own, queries))
 }
 
-/// Gathers the entries of a file and of those it includes, each file once.
-struct Inclusion<'a, 'r> {
-    sources: &'a mut Sources,
-    read: ReadFile<'r>,
-    seen: FxHashSet<PathBuf>,
-    open: Vec<PathBuf>,
-    entries: Vec<Entry>,
-}
-
-impl Inclusion<'_, '_> {
-    fn include(&mut self, file: FileId, with_terms: bool) -> Result<(), Problem> {
-        let source = self.sources.get(file).clone();
-        self.open.push(tidy(source.path()));
-        for entry in parse_rec(file, source.text())? {
-            match entry {
-                Entry::Include { file: name, textual } => {
-                    let included = self.find(source.path(), &name)?;
-                    if self.seen.insert(included.path().to_owned()) {
-                        let file = self.sources.add(included);
-                        deep(|| self.include(file, with_terms && textual))?;
-                    }
-                }
-                Entry::Eval(_) | Entry::Meta(_) if !with_terms => {}
-                _ => self.entries.push(entry),
-            }
-        }
-        self.open.pop();
-        Ok(())
-    }
-
-    fn find(&mut self, includer: &Path, name: &Name) -> Result<Source, Problem> {
-        let beside = tidy(&includer.with_file_name(&name.text));
-        let in_library = tidy(&includer.with_file_name("..").join("REC-LIB").join(&name.text));
-        let found =
-            (self.read)(&beside).map(|content| Source::new(&beside, content)).or_else(|error| match error.kind() {
-                io::ErrorKind::NotFound => (self.read)(&in_library).map(|content| Source::new(in_library, content)),
-                _ => Err(error),
-            });
-        let unreadable = |error| {
-            Problem::error(Code::UnreadableFile, name.span, format!("cannot include {}: {error}", beside.display()))
-        };
-        let source = found.map_err(unreadable)?;
-        if self.open.iter().any(|path| path == source.path()) {
-            return Err(Problem::error(
-                Code::ImportCycle,
-                name.span,
-                format!("{} includes itself", source.path().display()),
-            ));
-        }
-        Ok(source)
-    }
+/// Case says nothing in REC, so only its arguments can tell an operation from a variable of the same name.
+fn name_clash(system: &System, own: &Declarations, variable: &Name) -> Option<Problem> {
+    let &(entity, declared) = own.values.get(&variable.text)?;
+    let message = |other| format!("the variable `{}` has the name of {other}", variable.text);
+    let problem = match entity.signature(system).0 {
+        [] => Problem::error(Code::DuplicateName, variable.span, message("a constant")),
+        _ => Problem::warning(Code::DuplicateName, variable.span, message("an operation")),
+    };
+    Some(problem.also(declared, "declared here").hint("rename one of them"))
 }
 
 fn declare(system: &mut System, entries: &[Entry], problems: &mut Vec<Problem>) -> Declarations {
@@ -201,7 +157,8 @@ struct Reader<'a> {
     system: &'a System,
     scope: &'a Scope,
     sorts: &'a FxHashMap<&'a str, TypeId>,
-    variables: IndexMap<String, TypeId>,
+    /// The sort of each, and where it first occurs.
+    variables: IndexMap<String, (TypeId, Span)>,
 }
 
 impl Reader<'_> {
@@ -215,14 +172,22 @@ impl Reader<'_> {
             )
         };
         let id = left.as_function().ok_or_else(not_a_call)?;
-        let right = self.check(&rewrite.right, &sort)?;
         let mut conditions = Vec::new();
         for condition in &rewrite.conditions {
             let (left, sort) = self.infer(&condition.left)?;
             let relation = if condition.equal { Goal::Equal } else { Goal::Differ };
             conditions.push(relation(left, self.check(&condition.right, &sort)?));
         }
-        let variable = |(name, sort)| Variable { name, eager: false, binding: Binding::Free, ty: Type::simple(sort) };
+        // A condition can give a variable its value, so only now is a new one a fault.
+        let bound = self.variables.len();
+        let right = self.check(&rewrite.right, &sort)?;
+        if let Some((name, &(_, span))) = self.variables.get_index(bound) {
+            let message = format!("the variable `{name}` occurs only on the right of its rule");
+            let problem = Problem::error(Code::UnboundVariable, span, message);
+            return Err(problem.also(rewrite.left.span, "this gives it no value"));
+        }
+        let variable =
+            |(name, (sort, _))| Variable { name, eager: false, binding: Binding::Free, ty: Type::simple(sort) };
         Ok((
             id,
             Rule {
@@ -251,7 +216,10 @@ impl Reader<'_> {
     fn infer(&mut self, term: &RecTerm) -> Result<(Term, Type), Problem> {
         let name = &*term.form;
         if let Some(&sort) = self.sorts.get(name).filter(|_| term.parts.is_empty()) {
-            return Ok((Term::variable(self.variables.insert_full(name.to_owned(), sort).0), Type::simple(sort)));
+            let entry = self.variables.entry(name.to_owned());
+            let variable = Term::variable(entry.index());
+            entry.or_insert((sort, term.span));
+            return Ok((variable, Type::simple(sort)));
         }
         let entity = self.scope.value(name, term.span)?.ok_or_else(|| {
             let meant = closest(name, self.scope.value_names().chain(self.sorts.keys().copied()));

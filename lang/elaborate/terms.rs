@@ -93,7 +93,9 @@ impl<'a> Elaborator<'a> {
             Some(annotation) => self.annotation(annotation),
             None => self.solver.fresh(),
         };
-        self.add_slot(&binder.name.text, binding, binder.name.span, ty)
+        let id = self.add_slot(&binder.name.text, binding, binder.name.span, ty);
+        self.slots[id].eager = binder.is_eager;
+        id
     }
 
     pub fn unbind(&mut self, binders: &[Binder]) {
@@ -103,7 +105,10 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn require_lower_case(&mut self, binder: &Binder) {
-        if binder.is_variable && !binder.name.text.starts_with('_') {
+        if binder.is_eager {
+            let problem = Problem::error(Code::Syntax, binder.name.span, "a bound name cannot be eager");
+            self.problems.push(problem.hint("`!` marks a variable, as in `exists !X. goal`"));
+        } else if binder.is_variable && !binder.name.text.starts_with('_') {
             let problem = Problem::error(Code::Syntax, binder.name.span, "bound names are lower-case");
             self.problems.push(problem.hint(format!("write `{}`", binder.name.text.to_lowercase())));
         }

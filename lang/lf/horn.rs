@@ -1,230 +1,184 @@
-//! Relations as an LF signature, so that an answer comes with its proof (Hagiya, section 5).
+//! Relations as an LF signature (Hagiya, section 5).
 //!
 //! LF has no polymorphism, so all data has the one type `term`. The program has been type-checked already.
 
-use std::fmt::Write;
+use rustc_hash::FxHashMap;
 
-use indexmap::{IndexMap, IndexSet};
-
-use super::lexer::tokens;
-use super::loader::{Event, Goal, Prover};
-use super::parser::Parser;
-use super::print::Printer;
-use super::search::Search;
-use super::signature::{Signature, constant_of};
-use crate::driver::{Answer, Halt, Meter, Options, Outcome, Session, Stats};
-use crate::lambda::terms::Value;
+use super::admit::admit;
+use super::generalise::generalise;
+use super::signature::{ConstantId, PROP, Signature, TYPE, constant_of};
+use crate::lambda::terms::{Binder, Env, Expr, Form, Heap, Value};
 use crate::lambda::unify::Unifier;
-use crate::rules::{self, FunctionKind, Head, Query, System, Term};
+use crate::rules::{ConId, FunctionKind, Goal, Head, Query, System, Term, VarId};
 use crate::stack::deep;
-use crate::text::{Code, FileId, Problem, Source, Span};
+use crate::syntax::tree::Name;
+use crate::text::{Code, Problem, Span};
 
 /// Numerals are written in unary.
 const LARGEST_NUMERAL: usize = 10_000;
-const PREAMBLE: &str = "term : type.\nequal : term -> term -> prop.\nrefl : equal X X.\n";
 
-struct Translation<'a> {
+pub struct Translation<'a> {
     system: &'a System,
-    /// The LF name of each constructor, character and relation, with its arity.
-    names: IndexMap<(Head, usize), String>,
-    taken: IndexSet<String>,
-    clauses: String,
+    pub signature: Signature,
+    /// The type of all data.
+    pub term: ConstantId,
+    equal: ConstantId,
+    /// The constant for each constructor, character and relation at an arity, and the way back.
+    constants: FxHashMap<(Head, usize), ConstantId>,
+    heads: FxHashMap<ConstantId, Head>,
+    /// The place and the variables of the clause at hand.
+    span: Span,
+    variables: FxHashMap<VarId, Value>,
 }
 
-impl Translation<'_> {
-    fn fresh(&mut self, stem: &str) -> String {
-        let mut name = stem.to_owned();
-        while !self.taken.insert(name.clone()) {
-            name.push('\'');
-        }
-        name
-    }
+pub fn is_relation_call(system: &System, term: &Term) -> bool {
+    term.as_function().is_some_and(|id| system[id].kind == FunctionKind::Relation)
+}
 
-    fn name(&mut self, head: &Head, arity: usize) -> String {
-        let stem = match head {
-            Head::Constructor(id) if self.system[*id].name.is_empty() => format!("tuple{arity}"),
-            Head::Constructor(id) => self.system[*id].name.replace('"', "'"),
-            Head::Function(id) => self.system[*id].name.clone(),
-            Head::Character(character) => format!("char{}", u32::from(*character)),
-            _ => String::new(),
+fn arrow(from: Expr, to: Expr) -> Expr {
+    Expr::new(Form::Pi(Binder::default(), false), [from, to])
+}
+
+impl<'a> Translation<'a> {
+    /// ```text
+    /// term : type.    equal : term -> term -> prop.    refl : equal X X.
+    /// ```
+    pub fn new(system: &'a System, span: Span) -> Result<Self, Problem> {
+        let mut this = Translation {
+            system,
+            signature: Signature::default(),
+            term: TYPE,
+            equal: PROP,
+            constants: FxHashMap::default(),
+            heads: FxHashMap::default(),
+            span,
+            variables: FxHashMap::default(),
         };
-        if !self.names.contains_key(&(head.clone(), arity)) {
-            let name = self.fresh(&stem);
-            self.names.insert((head.clone(), arity), name);
-        }
-        self.names[&(head.clone(), arity)].clone()
+        this.term = this.constant("term", 0, TYPE)?;
+        this.equal = this.constant("equal", 2, PROP)?;
+        let reflexivity = this.applied(this.equal, &[Term::variable(0), Term::variable(0)])?;
+        this.clause("refl", reflexivity, &[])?;
+        Ok(this)
     }
 
-    fn term(&mut self, term: &Term, text: &mut String) -> Result<(), &'static str> {
-        let closing = match term.head() {
-            Head::Variable(id) => return write!(text, " V{id}").map_err(|_| ""),
-            Head::Numeral(zero, count) | Head::Plus(zero, count) => {
-                let count = usize::try_from(count)
-                    .ok()
-                    .filter(|&count| count <= LARGEST_NUMERAL)
-                    .ok_or("a numeral is too large to write in unary")?;
-                *text += &format!(" ({}", self.name(&Head::Constructor(self.system.successor(*zero)), 1)).repeat(count);
-                text.extend(
-                    term.arguments().is_empty().then(|| format!(" {}", self.name(&Head::Constructor(*zero), 0))),
-                );
-                count
-            }
-            Head::Constructor(_) | Head::Character(_) => {
-                write!(text, " ({}", self.name(term.head(), term.arguments().len())).map_or(0, |()| 1)
-            }
-            _ => return Err("this uses a function, and only relations on first-order data have proof terms"),
-        };
-        deep(|| term.arguments().iter().try_for_each(|argument| self.term(argument, text)))?;
-        text.extend(std::iter::repeat_n(')', closing));
-        Ok(())
-    }
-
-    fn atom(&mut self, goal: &rules::Goal) -> Result<Option<String>, &'static str> {
-        let (mut text, arguments) = match goal {
-            rules::Goal::Exists(_) => return Ok(None),
-            rules::Goal::Equal(call, value)
-                if value.as_boole() == Some(true)
-                    && call.as_function().is_some_and(|id| self.system[id].kind == FunctionKind::Relation) =>
-            {
-                (self.name(call.head(), call.arguments().len()), call.arguments().to_vec())
-            }
-            rules::Goal::Equal(left, right) => ("equal".to_owned(), vec![left.clone(), right.clone()]),
-            _ => return Err("this has `\\=`, `forall` or `=>`, and only Horn clauses are translated"),
-        };
-        arguments.iter().try_for_each(|argument| self.term(argument, &mut text))?;
-        Ok(Some(text))
-    }
-
-    fn clause(&mut self, name: &str, head: &str, conditions: &[rules::Goal], span: Span) -> Result<(), Problem> {
-        let premises = conditions
-            .iter()
-            .filter_map(|goal| self.atom(goal).transpose())
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|reason| refusal(span, reason))?;
-        let name = self.fresh(name);
-        self.clauses += &format!(
-            "{name} : {head}{}.\n",
-            premises.iter().map(|premise| format!(" <- {premise}")).collect::<String>()
-        );
-        Ok(())
-    }
-
-    /// The signature, and the goal that stands for the query.
-    fn translate(&mut self, query: &Query, goals: &[rules::Goal], value: &Term) -> Result<(String, String), Problem> {
-        let mut goal = "query".to_owned();
-        let shown = [value.clone()].into_iter().chain(query.shown().map(|(id, _)| Term::variable(id)));
-        shown
-            .into_iter()
-            .try_for_each(|term| self.term(&term, &mut goal))
-            .map_err(|reason| refusal(query.span, reason))?;
-        self.clause("by", &goal, goals, query.span)?;
+    /// A family that holds of `shown` just if `goals` do, and the clauses of all the relations that `query` leads to.
+    pub fn query(&mut self, query: &Query, shown: &[Term], goals: &[Goal]) -> Result<ConstantId, Problem> {
+        let family = self.constant("query", shown.len(), PROP)?;
+        let head = self.applied(family, shown)?;
+        self.clause("by", head, goals)?;
         let system = self.system;
-        for relation in system.reachable(query.terms()) {
-            for (rule, number) in system[relation].rules.iter().zip(1..) {
-                let head = self
-                    .atom(&rules::Goal::holds(rule.left.clone()))
-                    .map_err(|reason| refusal(rule.span, reason))?
-                    .unwrap_or_default();
-                self.clause(&format!("{}-{number}", system[relation].name), &head, &rule.conditions, rule.span)?;
+        for relation in system.reachable(query.terms()).into_iter().map(|id| &system[id]) {
+            for (rule, number) in relation.rules.iter().zip(1..) {
+                self.span = rule.span;
+                let head = self.atom(&rule.left)?;
+                self.clause(&format!("{}-{number}", relation.name), head, &rule.conditions)?;
             }
         }
-        let declare = |name: &str, arity, result| format!("{name} : {}{result}.\n", "term -> ".repeat(arity));
-        let declarations = self.names.iter().map(|((head, arity), name)| {
-            declare(name, *arity, if let Head::Function(_) = head { "prop" } else { "term" })
-        });
-        let arity = 1 + query.shown().count();
-        let signature = format!(
-            "{PREAMBLE}{}{}{}",
-            declare("query", arity, "prop"),
-            declarations.collect::<String>(),
-            self.clauses
-        );
-        Ok((signature, format!("query{}", (0..arity).map(|index| format!(" A{index}")).collect::<String>())))
+        Ok(family)
     }
 
-    fn read_back(&self, signature: &Signature, unifier: &mut Unifier, value: &Value) -> Term {
-        let value = unifier.heap.whnf(value);
-        let known = constant_of(&value).and_then(|id| self.names.iter().find(|(_, name)| **name == signature[id].name));
-        let arguments =
-            deep(|| value.arguments.iter().map(|argument| self.read_back(signature, unifier, argument)).collect());
-        match known {
-            Some(((Head::Constructor(id), _), _)) => self.system.construct(*id, arguments),
-            Some(((head, _), _)) => Term::leaf(head.clone()),
+    pub fn read_back(&self, heap: &mut Heap, value: &Value) -> Term {
+        let value = heap.whnf(value);
+        let arguments = deep(|| value.arguments.iter().map(|argument| self.read_back(heap, argument)).collect());
+        match constant_of(&value).and_then(|id| self.heads.get(&id)) {
+            Some(Head::Constructor(id)) => self.system.construct(*id, arguments),
+            Some(head) => Term::leaf(head.clone()),
             None => Term::variable(value.identity()),
         }
     }
-}
 
-fn refusal(span: Span, reason: &str) -> Problem {
-    Problem::error(Code::Unsupported, span, "`--proof` needs a query over relations alone").label(reason)
-}
+    fn refusal(&self, reason: &str) -> Problem {
+        Problem::error(Code::Unsupported, self.span, "`--proof` needs a query over relations alone").label(reason)
+    }
 
-/// Gives each answer of `query` to `report`, which may stop the search, with its proof. Then says how it ended.
-pub fn prove_answers(
-    system: &System,
-    query: &Query,
-    options: &Options,
-    report: &mut dyn FnMut(Answer) -> bool,
-) -> Result<(Outcome, Stats), Problem> {
-    let taken = ["term", "type", "prop", "equal", "refl", "query"].map(str::to_owned).into();
-    let mut translation = Translation { system, names: IndexMap::new(), taken, clauses: String::new() };
-    // `?- p(X).` asks for the value of a relation, which is `true` where it holds.
-    let is_atom = query.value.as_function().is_some_and(|id| system[id].kind == FunctionKind::Relation);
-    let goals: Vec<rules::Goal> =
-        query.goals.iter().cloned().chain(is_atom.then(|| rules::Goal::holds(query.value.clone()))).collect();
-    let (text, goal) =
-        translation.translate(query, &goals, &if is_atom { Term::boole(true) } else { query.value.clone() })?;
+    /// Quantifies the variables of `ty`, and leaves them implicit.
+    fn declare(&mut self, text: String, ty: &Expr) -> Result<ConstantId, Problem> {
+        let mut unifier = Unifier::for_dependent_types();
+        let ty = unifier.heap.eval(ty, &Env::default());
+        let closed = generalise(&mut unifier, &ty, None).map_err(|_| self.refusal("it has no translation"))?;
+        admit(&mut self.signature, &Name { text, span: self.span }, &closed, true)
+    }
 
-    let (mut prover, mut fault) = (Prover::new(options.clone(), false, false), None);
-    _ = prover.load(&Source::new("<signature>", text), &mut |event| {
-        if let Event::Diagnostic(diagnostic) = event {
-            fault = Some(diagnostic);
+    /// `name : term -> … -> term -> result`.
+    fn constant(&mut self, name: &str, arity: usize, result: ConstantId) -> Result<ConstantId, Problem> {
+        let ty = (0..arity).fold(self.signature.expr(result), |to, _| arrow(self.signature.expr(self.term), to));
+        self.declare(name.to_owned(), &ty)
+    }
+
+    /// `name : head <- condition <- …`.
+    fn clause(&mut self, name: &str, head: Expr, conditions: &[Goal]) -> Result<(), Problem> {
+        let mut ty = head;
+        for condition in conditions {
+            let premise = match condition {
+                Goal::Exists(_) => continue,
+                Goal::Equal(call, value) if value.as_boole() == Some(true) && is_relation_call(self.system, call) => {
+                    self.atom(call)?
+                }
+                Goal::Equal(left, right) => self.applied(self.equal, &[left.clone(), right.clone()])?,
+                Goal::Differ(..) | Goal::Forall(_) | Goal::Assume(_) | Goal::EndScope => {
+                    return Err(self.refusal("this has `\\=`, `forall` or `=>`, and only Horn clauses are translated"));
+                }
+            };
+            ty = arrow(premise, ty);
         }
-        Ok(())
-    });
-    let goal = tokens(FileId::default(), &goal)
-        .and_then(|tokens| prover.goal(&Parser::new(tokens).lone_goal(&prover.signature)?, &[]));
-    let (Ok(Goal { unifier, ty, variables, .. }), None) = (goal, &fault) else {
-        return Err(refusal(query.span, fault.as_ref().map_or("it has no translation", |fault| fault.message())));
-    };
-    let signature = &prover.signature;
-    let present = |unifier: &mut Unifier, proof: &Value, meter: &Meter| {
-        let mut printer = rules::print::Printer::new(system);
-        let terms: Vec<Term> =
-            variables.iter().map(|(_, variable, _)| translation.read_back(signature, unifier, variable)).collect();
-        let mut texts = terms
-            .iter()
-            .map(|term| meter.show(&mut printer, &rules::print::Terms(None), term))
-            .collect::<Result<Vec<_>, _>>()?;
-        // The proof of the query is `by` applied to those of its goals, the last first.
-        let whole = unifier.heap.whnf(proof);
-        let (mut printer, parts) = (
-            Printer::new(signature, unifier),
-            &whole.arguments[constant_of(&whole).map_or(0, |id| signature[id].implicit)..],
-        );
-        let proofs = parts
-            .iter()
-            .rev()
-            .map(|part| printer.show(part, None, (meter.memory() / 4) as usize))
-            .collect::<Option<Vec<_>>>()
-            .ok_or(Halt::Limit(Outcome::MemoryLimit))?;
-        Ok(Answer::new(
-            texts.remove(0),
-            query.shown().map(|(_, variable)| variable.name.clone()).zip(texts).collect(),
-            Vec::new(),
-        )
-        .with_proof(proofs.join(", ")))
-    };
-    let mut session = Session::new(
-        Box::new(Search::new(signature, unifier, (ty, query.span), false, Box::new(present))),
-        options.clone(),
-    );
-    loop {
-        match session.next_answer().map(&mut *report) {
-            Ok(true) => {}
-            Err(Halt::Error(problem)) => return Err(*problem),
-            Err(Halt::Limit(outcome)) => return Ok((outcome, session.meter.stats)),
-            Ok(false) | Err(Halt::NeedsBinders) => return Ok((Outcome::AnswerLimit, session.meter.stats)),
+        // A proof shows the names of clauses, and two files may each have a relation of one name.
+        let mut name = name.to_owned();
+        while self.signature.lookup(&name).is_some() {
+            name.push('\'');
         }
+        self.variables.clear();
+        self.declare(name, &ty).map(drop)
+    }
+
+    /// The constant for a root, declared at its first use. Only a clause needs a name, since no proof shows the others.
+    fn root(&mut self, head: &Head, arity: usize, result: ConstantId) -> Result<ConstantId, Problem> {
+        if let Some(&id) = self.constants.get(&(head.clone(), arity)) {
+            return Ok(id);
+        }
+        let id = self.constant("_", arity, result)?;
+        self.constants.insert((head.clone(), arity), id);
+        self.heads.insert(id, head.clone());
+        Ok(id)
+    }
+
+    fn applied(&mut self, constant: ConstantId, arguments: &[Term]) -> Result<Expr, Problem> {
+        let arguments: Result<Vec<_>, _> = deep(|| arguments.iter().map(|argument| self.data(argument)).collect());
+        Ok(self.signature.expr(constant).apply(arguments?))
+    }
+
+    fn atom(&mut self, call: &Term) -> Result<Expr, Problem> {
+        let family = self.root(call.head(), call.arguments().len(), PROP)?;
+        self.applied(family, call.arguments())
+    }
+
+    fn data(&mut self, term: &Term) -> Result<Expr, Problem> {
+        match term.head() {
+            Head::Variable(id) => Ok(Expr::Value(self.variable(*id))),
+            Head::Constructor(_) | Head::Character(_) => {
+                let constant = self.root(term.head(), term.arguments().len(), self.term)?;
+                self.applied(constant, term.arguments())
+            }
+            Head::Numeral(zero, count) | Head::Plus(zero, count) => {
+                let count = usize::try_from(count).ok().filter(|&count| count <= LARGEST_NUMERAL);
+                let count = count.ok_or_else(|| self.refusal("a numeral is too large to write in unary"))?;
+                self.successors(*zero, count, term.arguments().first())
+            }
+            _ => Err(self.refusal("this uses a function, and only relations on first-order data have proof terms")),
+        }
+    }
+
+    fn successors(&mut self, zero: ConId, count: usize, of: Option<&Term>) -> Result<Expr, Problem> {
+        let innermost = match of {
+            Some(term) => self.data(term)?,
+            None => self.data(&Term::leaf(Head::Constructor(zero)))?,
+        };
+        let successor = self.root(&Head::Constructor(self.system.successor(zero)), 1, self.term)?;
+        Ok((0..count).fold(innermost, |inner, _| self.signature.expr(successor).apply([inner])))
+    }
+
+    fn variable(&mut self, id: VarId) -> Value {
+        let mut heap = Heap::default();
+        let ty = heap.eval(&self.signature.expr(self.term), &Env::default());
+        self.variables.entry(id).or_insert_with(|| heap.name(0, Binder { name: None, ty: ty.into() })).clone()
     }
 }

@@ -5,20 +5,19 @@ use std::io;
 
 use rustc_hash::FxHashSet;
 
+use super::admit::admit;
 use super::generalise::{Closed, generalise};
-use super::kernel::Kernel;
 use super::lexer::tokens;
 use super::parser::{self, Declaration, Item, Parser};
 use super::print::Printer;
 use super::reconstruct::Reconstruction;
 use super::search::Search;
 use super::shapes::Shapes;
-use super::signature::{ConstantId, PROP, Signature, TYPE, constant_of, family_shape, target};
+use super::signature::{ConstantId, Fixity, PROP, Signature};
+use super::strictness::{Laxity, laxity};
 use crate::driver::{Answer, Halt, Meter, Options, Outcome, Session, Stats};
-use crate::lambda::terms::{Heap, Kind, Value};
+use crate::lambda::terms::Value;
 use crate::lambda::unify::Unifier;
-use crate::rules::{Type, TypeId};
-use crate::stack::deep;
 use crate::syntax::tree::Name;
 use crate::text::{Code, Diagnostic, Location, Problem, Severity, Source, Sources, Span, plural};
 
@@ -30,13 +29,23 @@ pub enum Event {
     /// An error, or the note about skipped directives.
     Diagnostic(Diagnostic),
     /// A query starts.
-    Query(Location),
+    Query {
+        /// The type to be proved.
+        goal: Location,
+        /// How many proofs it must have, if it states a number.
+        expected: Option<u64>,
+    },
     /// Its value is the proof term.
     Answer(Answer),
     /// A query has ended, with this many answers.
     Done(Outcome, u64, Stats),
     /// A file has been checked without an error, and has this many declarations.
     Signature(Source, usize),
+    /// The last event, if any meta-theorem was skipped.
+    Unchecked {
+        /// How many were.
+        theorems: usize,
+    },
 }
 
 pub type Report<'r> = &'r mut dyn FnMut(Event) -> io::Result<()>;
@@ -62,14 +71,24 @@ pub struct Prover {
     /// The names that earlier items meant to declare. If one is unknown, the reason has been reported.
     attempted: FxHashSet<String>,
     skipped: Vec<Name>,
+    unchecked_theorems: usize,
+    /// False once a file uses Hagiya's kind `prop`. His definitions need not be strict.
+    is_twelf: bool,
+}
+
+/// How many proofs to look for, and how many there must be.
+#[derive(Clone, Copy, Default)]
+struct Count {
+    most: Option<u64>,
+    expected: Option<u64>,
 }
 
 /// A reconstructed query.
-pub(super) struct Goal {
-    pub unifier: Unifier,
-    pub ty: Value,
+struct Goal {
+    unifier: Unifier,
+    ty: Value,
     /// The name, the variable and its type.
-    pub variables: Vec<(String, Value, Value)>,
+    variables: Vec<(String, Value, Value)>,
     /// The type and term of each `%define`.
     defined: Vec<(Value, Value)>,
 }
@@ -87,6 +106,8 @@ impl Prover {
             runs_queries,
             attempted: FxHashSet::default(),
             skipped: Vec::new(),
+            unchecked_theorems: 0,
+            is_twelf: true,
         }
     }
 
@@ -97,6 +118,9 @@ impl Prover {
             Ok(tokens) => Parser::new(tokens),
             Err(problem) => return self.complain(problem, report),
         };
+        if self.signature.lookup("prop") == Some(PROP) && parser.uses_undeclared_prop() {
+            self.is_twelf = false;
+        }
         let (first, mut errors) = (self.signature.next_id(), 0);
         while !parser.is_at_end() && errors < MOST_ERRORS && !self.options.interrupt.is_raised() {
             let item = parser.item(&self.signature).inspect_err(|_| parser.skip_item());
@@ -125,14 +149,14 @@ impl Prover {
         let source = Source::new("<query>", text);
         let goal = tokens(self.sources.add(source.clone()), source.text())
             .and_then(|tokens| Parser::new(tokens).lone_goal(&self.signature));
-        match goal.map_err(Failure::from).and_then(|goal| self.query(&goal, None, report).map(drop)) {
+        match goal.map_err(Failure::from).and_then(|goal| self.query(&goal, Count::default(), report).map(drop)) {
             Ok(()) => Ok(()),
             Err(Failure::Output(error)) => Err(error),
             Err(Failure::Problem(problem)) => self.complain(problem, report),
         }
     }
 
-    /// The one note about the directives that were not checked.
+    /// The one note about the directives that were not checked, and the number of meta-theorems among them.
     pub fn finish(&self, report: Report) -> io::Result<()> {
         let Some(first) = self.skipped.first() else { return Ok(()) };
         let kinds: indexmap::IndexSet<&str> = self.skipped.iter().map(|directive| directive.text.as_str()).collect();
@@ -147,7 +171,11 @@ impl Prover {
                 ..Problem::warning(Code::NotChecked, first.span, message).label("the first")
             },
             report,
-        )
+        )?;
+        match self.unchecked_theorems {
+            0 => Ok(()),
+            theorems => report(Event::Unchecked { theorems }),
+        }
     }
 
     fn complain(&self, problem: Problem, report: Report) -> io::Result<()> {
@@ -162,8 +190,10 @@ impl Prover {
 
     fn item(&mut self, item: Item, report: Report) -> Result<(), Failure> {
         match item {
-            Item::Declaration { declaration, is_clause } => self.declare(&declaration, is_clause)?,
-            Item::Fixity(name, fixity) => self.known(&name).map(|id| self.signature[id].fixity = Some(fixity))?,
+            Item::Declaration { declaration, is_clause, is_abbreviation } => {
+                self.declare(&declaration, is_clause, is_abbreviation)?
+            }
+            Item::Fixity(name, fixity) => self.set_fixity(&name, fixity)?,
             Item::NamePreference(name, preferred) => {
                 self.known(&name).map(|id| self.signature[id].preferred_name = Some(preferred))?
             }
@@ -177,45 +207,61 @@ impl Prover {
             Item::Solve { defines, name, goal } => {
                 let names = defines.iter().map(|define| &define.name).chain([&name]);
                 let solved = self.solve(&goal, &defines, report)?;
-                names.zip(solved).try_for_each(|(name, closed)| self.accept(name, &closed, false))?;
+                names.zip(solved).try_for_each(|(name, closed)| self.define(name, &closed))?;
             }
-            Item::Skipped(directive) => self.skipped.push(directive),
+            Item::Skipped { directive, is_theorem } => {
+                self.skipped.push(directive);
+                self.unchecked_theorems += usize::from(is_theorem);
+            }
         }
         Ok(())
     }
 
-    fn declare(&mut self, declaration: &Declaration, is_clause: bool) -> Result<(), Problem> {
-        let (mut shapes, span) = (Shapes::new(&self.signature), declaration.name.span);
+    fn declare(&mut self, declaration: &Declaration, is_clause: bool, is_abbreviation: bool) -> Result<(), Problem> {
+        let (mut shapes, name) = (Shapes::new(&self.signature), &declaration.name);
         let parts = shape_of_declaration(&mut shapes, declaration)?;
         let mut reconstruction = Reconstruction::new(&self.signature, shapes, false)?;
         let (ty, term) = reconstruct_declaration(&mut reconstruction, &parts)?;
-        reconstruction.require_solved(span)?;
-        let closed = close(&mut reconstruction.unifier, &ty, term.as_ref(), span)?;
+        reconstruction.require_solved(name.span)?;
+        let closed = close(&mut reconstruction.unifier, &ty, term.as_ref(), name.span)?;
         drop(reconstruction);
-        self.accept(&declaration.name, &closed, is_clause || term.is_none())
-    }
-
-    /// Nothing enters the signature but through the kernel.
-    fn accept(&mut self, name: &Name, closed: &Closed, is_clause: bool) -> Result<(), Problem> {
-        let refused =
-            |reason| Problem::error(Code::Kernel, name.span, format!("`{}` is not well-formed: {reason}", name.text));
-        let (ty, definition) = Kernel::new(&self.signature, &[])
-            .declaration(&closed.ty, closed.term.as_ref())
-            .map_err(|refusal| refused(refusal.0))?;
-        let (heap, implicit) = (&mut Heap::for_dependent_types(), closed.variables.len());
-        let (family, mut shape) =
-            (target(heap, &ty).ok_or_else(|| refused("it has no target"))?, simple_type(heap, &ty));
-        (0..implicit).for_each(|_| shape = shape.arguments()[1].clone());
-        let own_shape = definition
-            .as_ref()
-            .filter(|_| family <= PROP)
-            .map_or(family_shape(self.signature.next_id()), |meaning| simple_type(heap, meaning));
-        let id = self.signature.add(&name.text, ty, definition, implicit, [shape, own_shape]);
-        self.signature[family].clauses.extend(is_clause.then_some(id));
+        let laxity = self.laxity(&closed);
+        if let Some(laxity) = laxity.as_ref().filter(|_| self.is_twelf && !is_abbreviation) {
+            let message = format!("the definition of `{}` is not strict: {laxity}", name.text);
+            let hint = format!("Twelf takes it as an abbreviation: write `%abbrev {} …`", name.text);
+            return Err(Problem::error(Code::NotStrict, name.span, message).hint(hint));
+        }
+        let id = admit(&mut self.signature, name, &closed, is_clause || term.is_none())?;
+        self.signature[id].is_abbreviation = laxity.is_some();
         Ok(())
     }
 
-    pub(super) fn goal(&self, goal: &parser::Term, defines: &[Declaration]) -> Result<Goal, Problem> {
+    /// What `%solve` and `%define` find is an abbreviation if it has to be.
+    fn define(&mut self, name: &Name, closed: &Closed) -> Result<(), Problem> {
+        let is_abbreviation = self.laxity(closed).is_some();
+        let id = admit(&mut self.signature, name, closed, false)?;
+        self.signature[id].is_abbreviation = is_abbreviation;
+        Ok(())
+    }
+
+    fn laxity(&self, closed: &Closed) -> Option<Laxity> {
+        laxity(&self.signature, closed.term.as_ref()?)
+    }
+
+    fn set_fixity(&mut self, name: &Name, fixity: Fixity) -> Result<(), Problem> {
+        let id = self.known(name)?;
+        let (constant, wanted) = (&mut self.signature[id], fixity.associativity.operands());
+        let arity = std::iter::successors(Some(&constant.shape), |shape| shape.arguments().get(1)).count() - 1;
+        if arity < wanted {
+            let takes = plural(arity, "explicit argument");
+            let message = format!("`{}` takes {takes}, but such an operator needs {wanted}", name.text);
+            return Err(Problem::error(Code::ArgumentCount, name.span, message));
+        }
+        constant.fixity = Some(fixity);
+        Ok(())
+    }
+
+    fn goal(&self, goal: &parser::Term, defines: &[Declaration]) -> Result<Goal, Problem> {
         let mut shapes = Shapes::new(&self.signature);
         let goal = shapes.classifier(goal, false)?;
         let defines =
@@ -246,7 +292,7 @@ impl Prover {
         &self,
         goal: Goal,
         span: Span,
-        most: Option<u64>,
+        Count { most, expected }: Count,
         report: Report,
         on_proof: &dyn Fn(&mut Unifier, &Value) -> Result<(), Problem>,
     ) -> Result<(Outcome, u64), Failure> {
@@ -275,7 +321,7 @@ impl Prover {
         let search = Search::new(&self.signature, unifier, (ty, span), self.enumerates, Box::new(present));
         let (mut session, mut count) =
             (Session::new(Box::new(search), Options { answers: most, ..self.options.clone() }), 0);
-        report(Event::Query(Location::new(span, &self.sources))).map_err(Failure::Output)?;
+        report(Event::Query { goal: Location::new(span, &self.sources), expected }).map_err(Failure::Output)?;
         loop {
             match session.next_answer() {
                 Ok(answer) => report(Event::Answer(answer)).map_err(Failure::Output)?,
@@ -291,9 +337,9 @@ impl Prover {
         }
     }
 
-    fn query(&self, goal: &parser::Term, tries: Option<u64>, report: Report) -> Result<(Outcome, u64), Failure> {
-        let most = [tries, self.options.answers].into_iter().flatten().min();
-        self.search(self.goal(goal, &[])?, goal.span, most, report, &|_, _| Ok(()))
+    fn query(&self, goal: &parser::Term, count: Count, report: Report) -> Result<(Outcome, u64), Failure> {
+        let most = [count.most, self.options.answers].into_iter().flatten().min();
+        self.search(self.goal(goal, &[])?, goal.span, Count { most, ..count }, report, &|_, _| Ok(()))
     }
 
     /// Twelf's rule: the count is the lesser of `expected` and `tries`, where `*` is infinity.
@@ -304,8 +350,8 @@ impl Prover {
         tries: Option<u64>,
         report: Report,
     ) -> Result<(), Failure> {
-        let (outcome, count) = self.query(goal, tries, report)?;
         let wanted = [expected, tries, self.options.answers].into_iter().flatten().min();
+        let (outcome, count) = self.query(goal, Count { most: tries, expected: wanted }, report)?;
         if wanted == Some(count) || !matches!(outcome, Outcome::Exhausted | Outcome::AnswerLimit) {
             return Ok(());
         }
@@ -330,7 +376,7 @@ impl Prover {
             solved.replace(pairs.map(|(ty, term)| close(unifier, ty, Some(term), span)).collect::<Result<_, _>>()?);
             Ok(())
         };
-        match self.search(reconstructed, span, Some(1), report, &on_proof)? {
+        match self.search(reconstructed, span, Count { most: Some(1), expected: Some(1) }, report, &on_proof)? {
             (Outcome::Exhausted, 0) => Err(Problem::error(Code::QueryCount, span, "`%solve` found no solution").into()),
             _ => Ok(solved.into_inner()),
         }
@@ -366,18 +412,4 @@ fn close(unifier: &mut Unifier, ty: &Value, term: Option<&Value>, span: Span) ->
         Problem::error(Code::AmbiguousType, span, "the types of the free variables here depend on one another")
             .hint("quantify them, as in `{X:A}`")
     })
-}
-
-/// A type or a kind with its indices erased. The abstractions of a type-level definition are passed over.
-fn simple_type(heap: &mut Heap, ty: &Value) -> Type {
-    let (ty, name) = (heap.expose(ty), heap.name(0, Default::default()));
-    if !matches!(ty.kind, Kind::Pi(_) | Kind::Lambda(_)) {
-        let family = constant_of(&ty).map_or(0, |id| if id == PROP { TYPE } else { id });
-        return family_shape(family);
-    }
-    let body = heap.open(&ty, &name);
-    let body = deep(|| simple_type(heap, &body));
-    ty.arguments
-        .first()
-        .map_or(body.clone(), |domain| Type::data(TypeId::ARROW, vec![deep(|| simple_type(heap, domain)), body]))
 }

@@ -5,6 +5,9 @@
 //!                                       ↘ search ↗
 //! ```
 
+mod admit;
+mod answers;
+mod clauses;
 mod generalise;
 mod horn;
 mod kernel;
@@ -16,6 +19,7 @@ mod reconstruct;
 mod search;
 mod shapes;
 mod signature;
+mod strictness;
 
-pub use horn::prove_answers;
+pub use answers::prove_answers;
 pub use loader::{Event, Prover};

@@ -31,6 +31,7 @@ pub enum Item {
     Declaration {
         declaration: Declaration,
         is_clause: bool,
+        is_abbreviation: bool,
     },
     Fixity(Name, Fixity),
     NamePreference(Name, String),
@@ -46,7 +47,10 @@ pub enum Item {
         name: Name,
         goal: Term,
     },
-    Skipped(Name),
+    Skipped {
+        directive: Name,
+        is_theorem: bool,
+    },
 }
 
 impl Item {
@@ -83,6 +87,9 @@ const SKIPPED: [&str; 21] = [
     "%fquery",
     "%compile",
 ];
+
+/// Those of them that state a meta-theorem. The others set one up, or ask for its proof.
+const THEOREMS: [&str; 6] = ["%total", "%covers", "%terminates", "%reduces", "%unique", "%theorem"];
 
 pub const JUXTAPOSITION: i32 = 10_001;
 const ARROW: i32 = -1;
@@ -137,6 +144,12 @@ impl<'a> Parser<'a> {
         if self.peek(0).text == text { Ok(self.advance().span) } else { Err(self.unexpected(&format!("`{text}`"))) }
     }
 
+    /// Whether the name `prop` is used before it is declared.
+    pub fn uses_undeclared_prop(&self) -> bool {
+        let first = self.tokens.windows(2).find(|pair| pair[0].text == "prop");
+        first.is_some_and(|pair| !matches!(pair[1].text, ":" | "="))
+    }
+
     /// Goes past the next full stop.
     pub fn skip_item(&mut self) {
         self.locals.clear();
@@ -145,9 +158,6 @@ impl<'a> Parser<'a> {
 
     /// Goes up to the full stop, or to what cannot be part of the directive, so that no declaration is lost in it.
     fn skip_directive(&mut self, directive: &str) {
-        if directive == "%trustme" && self.peek(0).text.starts_with('%') {
-            self.advance();
-        }
         let mut colons = usize::from(matches!(directive, "%block" | "%theorem" | "%querytabled" | "%fquery"));
         let mut depth = 0_usize;
         loop {
@@ -211,12 +221,17 @@ impl<'a> Parser<'a> {
                 Item::Solve { defines, name: self.name()?, goal: self.require(":").and_then(|_| self.term(signature))? }
             }
             _ if SKIPPED.contains(&directive) => {
-                self.skip_directive(directive);
-                Item::Skipped(Name { text: directive.to_owned(), span })
+                let is_trusted = directive == "%trustme" && self.peek(0).text.starts_with('%');
+                let subject = if is_trusted { self.advance().text } else { directive };
+                self.skip_directive(subject);
+                let directive = Name { text: directive.to_owned(), span };
+                Item::Skipped { directive, is_theorem: THEOREMS.contains(&subject) }
             }
-            _ if !directive.starts_with('%') || matches!(directive, "%abbrev" | "%clause") => {
-                Item::Declaration { declaration: self.declaration(signature)?, is_clause: directive == "%clause" }
-            }
+            _ if !directive.starts_with('%') || matches!(directive, "%abbrev" | "%clause") => Item::Declaration {
+                declaration: self.declaration(signature)?,
+                is_clause: directive == "%clause",
+                is_abbreviation: directive == "%abbrev",
+            },
             "%use" | "%sig" | "%struct" | "%include" | "%open" => {
                 return Err(Problem::error(
                     Code::Unsupported,
@@ -380,7 +395,7 @@ fn reduce_before(
 
 fn reduce(operands: &mut Vec<Term>, operators: &mut Vec<(Operator, Fixity)>) {
     let Some((operator, fixity)) = operators.pop() else { return };
-    let count = if matches!(fixity.associativity, Associativity::Prefix | Associativity::Postfix) { 1 } else { 2 };
+    let count = fixity.associativity.operands();
     let mut parts = operands.split_off(operands.len() - count);
     let mut span = parts[0].span.to(parts[count - 1].span);
     let form = match operator {

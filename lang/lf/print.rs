@@ -133,9 +133,7 @@ impl<'a> Printer<'a> {
         let head = constant.map_or_else(|| self.variable(value.head()), |constant| constant.name.clone());
 
         let fixity = constant.and_then(|constant| constant.fixity);
-        let operands = fixity.map_or(0, |fixity| {
-            if matches!(fixity.associativity, Associativity::Prefix | Associativity::Postfix) { 1 } else { 2 }
-        });
+        let operands = fixity.map_or(0, |fixity| fixity.associativity.operands());
         let (operands, rest) = arguments.split_at_checked(operands).unwrap_or((&[], arguments));
         let write_head = |this: &mut Self, context| {
             let Some(fixity) = fixity.filter(|_| !operands.is_empty()) else { return this.text.push_str(&head) };

@@ -110,17 +110,26 @@ impl<'a> Search<'a> {
         (self.unifier.heap.rigid(self.signature[id].symbol.clone(), Values::new()), self.signature[id].ty.clone())
     }
 
-    fn choose(&mut self, choosing: Choosing, mut heads: Vec<Head>, meter: &mut Meter) -> Result<(), Clash> {
+    /// The `excluded` heads are known to fail. They still make it a choice, so that the index changes no depth.
+    fn choose(
+        &mut self,
+        choosing: Choosing,
+        mut heads: Vec<Head>,
+        excluded: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Clash> {
         heads.reverse();
         let first = heads.pop().ok_or(Clash)?;
-        if !heads.is_empty() {
+        if heads.len() + excluded > 0 {
             self.branch.choices += 1;
             if self.branch.choices > self.bounds.choices {
                 self.cut_off.0 += 1;
                 return Err(Clash);
             }
-            meter.stats.choices += 1;
             meter.stats.depth = meter.stats.depth.max(self.branch.choices.into());
+        }
+        if !heads.is_empty() {
+            meter.stats.choices += 1;
             self.choices.push(Choice {
                 branch: self.branch.clone(),
                 snapshot: self.unifier.snapshot(),
@@ -202,9 +211,11 @@ impl<'a> Search<'a> {
         if self.signature.has_props {
             assumed.reverse();
         }
-        let heads =
-            assumed.into_iter().chain(self.signature[family].clauses.iter().map(|&id| self.constant(id))).collect();
-        self.choose(Choosing::Proof { proof, goal, depth, assumptions }, heads, meter)
+        let clauses = &self.signature[family].clauses;
+        let candidates = clauses.candidates(&mut self.unifier.heap, &goal);
+        let excluded = clauses.all().len() - candidates.len();
+        let heads = assumed.into_iter().chain(candidates.into_iter().map(|id| self.constant(id))).collect();
+        self.choose(Choosing::Proof { proof, goal, depth, assumptions }, heads, excluded, meter)
     }
 
     /// Imitation and projection on a flexible–rigid pair. Twelf leaves those as constraints.
@@ -215,7 +226,7 @@ impl<'a> Search<'a> {
         for name in imitation.visible_name(&pair.right).iter().chain(&imitation.parameters) {
             heads.extend(self.unifier.force(&name.ty()).map(|ty| (name.clone(), ty)));
         }
-        Some(self.choose(Choosing::Individual(imitation), heads, meter))
+        Some(self.choose(Choosing::Individual(imitation), heads, 0, meter))
     }
 
     /// Gives a head to the first variable that is left.
@@ -228,8 +239,8 @@ impl<'a> Search<'a> {
         let imitation = self.unifier.imitation(&variable)?;
         let constants = self.signature[constant_of(&imitation.result)?]
             .clauses
-            .iter()
-            .map(|&id| self.constant(id))
+            .all()
+            .map(|id| self.constant(id))
             .collect::<Vec<_>>();
         let heads = imitation
             .parameters
@@ -237,7 +248,7 @@ impl<'a> Search<'a> {
             .filter_map(|name| Some((name.clone(), self.unifier.force(&name.ty())?)))
             .chain(constants)
             .collect();
-        Some(self.choose(Choosing::Individual(imitation), heads, meter))
+        Some(self.choose(Choosing::Individual(imitation), heads, 0, meter))
     }
 
     /// `None` when nothing is left to do.

@@ -4,6 +4,7 @@ use std::ops::{Index, IndexMut};
 
 use rustc_hash::FxHashMap;
 
+use super::clauses::Clauses;
 use crate::lambda::terms::{Binder, Expr, Form, Heap, Kind, Symbol, Value, Values};
 use crate::rules::{Type, TypeId};
 
@@ -23,6 +24,15 @@ pub enum Associativity {
     Postfix,
 }
 
+impl Associativity {
+    pub fn operands(self) -> usize {
+        match self {
+            Associativity::Left | Associativity::Right | Associativity::None => 2,
+            Associativity::Prefix | Associativity::Postfix => 1,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Fixity {
     pub associativity: Associativity,
@@ -39,9 +49,11 @@ pub struct Constant {
     pub shape: Type,
     pub own_shape: Type,
     pub fixity: Option<Fixity>,
+    /// A definition that need not be strict, and so may lose its arguments.
+    pub is_abbreviation: bool,
     /// The rest concern type families: what to call their bound names, and their constants in order.
     pub preferred_name: Option<String>,
-    pub clauses: Vec<ConstantId>,
+    pub clauses: Clauses,
     pub is_prop: bool,
     pub is_deterministic: bool,
 }
@@ -66,14 +78,19 @@ pub fn constant_of(value: &Value) -> Option<ConstantId> {
     if let Some(&(Symbol::Constant(id) | Symbol::Defined(id, _))) = value.symbol() { Some(id) } else { None }
 }
 
-/// The constant at the head of what a type or a kind ends in.
-pub fn target(heap: &mut Heap, ty: &Value) -> Option<ConstantId> {
+/// What a type or a kind ends in. Its bound names are all replaced by one.
+pub fn conclusion(heap: &mut Heap, ty: &Value) -> Value {
     let (mut rest, name) = (heap.expose(ty), heap.name(0, Binder::default()));
     while let Kind::Pi(_) = rest.kind {
         let body = heap.open(&rest, &name);
         rest = heap.expose(&body);
     }
-    constant_of(&rest)
+    rest
+}
+
+/// The constant at the head of what a type or a kind ends in.
+pub fn target(heap: &mut Heap, ty: &Value) -> Option<ConstantId> {
+    constant_of(&conclusion(heap, ty))
 }
 
 impl Default for Signature {
@@ -121,8 +138,9 @@ impl Signature {
             shape,
             own_shape,
             fixity: None,
+            is_abbreviation: false,
             preferred_name: None,
-            clauses: Vec::new(),
+            clauses: Clauses::default(),
             is_prop,
             is_deterministic: false,
         });

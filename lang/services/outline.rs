@@ -1,9 +1,10 @@
 //! What a file declares, found from its tokens alone, so that a half-written file has an outline too.
 
+use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::elaborate::{embedded_module, tidy};
+use crate::elaborate::{embedded_module, find_module};
 use crate::rules::print::show_type;
 use crate::syntax;
 use crate::syntax::scan::{self, Token, TokenKind};
@@ -100,12 +101,10 @@ pub fn outline(source: &Source) -> Vec<Declaration> {
 }
 
 /// What a file can name: its own declarations, then those of its imports, then the core prelude's.
-pub fn visible(source: &Source, read: impl Fn(&Path) -> Option<Vec<u8>>) -> Vec<Declaration> {
+pub fn visible(source: &Source, mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Vec<Declaration> {
     let own = outline(source);
-    let imported = own.iter().filter(|declaration| declaration.kind == DeclarationKind::Import).filter_map(|import| {
-        let path = tidy(&source.path().with_file_name(format!("{}.talos", import.name)));
-        read(&path).map(|content| Source::new(path, content)).or_else(|| embedded_module(&import.name))
-    });
+    let imports = own.iter().filter(|declaration| declaration.kind == DeclarationKind::Import);
+    let imported = imports.filter_map(|import| find_module(source.path(), &import.name, &mut read).ok());
     let others: Vec<Declaration> =
         imported.chain(embedded_module("core")).flat_map(|source| outline(&source)).collect();
     own.into_iter().chain(others).filter(|declaration| declaration.kind != DeclarationKind::Import).collect()

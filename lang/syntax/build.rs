@@ -236,10 +236,12 @@ impl Builder {
 
     fn binders(&mut self, children: &Children) -> Vec<Binder> {
         let binder = |mut children: Children| {
-            let name = children.first();
+            let bound = children.first();
+            let text = bound.as_str().trim_start_matches('!').to_owned();
             Binder {
-                is_variable: name.as_rule() == Rule::variable,
-                name: self.name(name),
+                is_variable: bound.as_rule() != Rule::name,
+                is_eager: bound.as_rule() == Rule::eager,
+                name: Name { text, span: self.span(&bound) },
                 annotation: children.after(Rule::colon).map(|pair| self.type_expr(pair)),
             }
         };

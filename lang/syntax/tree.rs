@@ -82,6 +82,8 @@ pub enum GoalForm {
 pub struct Binder {
     pub name: Name,
     pub is_variable: bool,
+    /// Written `!X`. The name is without its mark.
+    pub is_eager: bool,
     pub annotation: Option<TypeExpr>,
 }
 

@@ -10,6 +10,7 @@ use crate::arguments::Fmt;
 use crate::console::Console;
 use crate::files;
 use crate::status::Status;
+use crate::stdout::Stdout;
 
 pub fn fmt(Fmt { paths, check, output }: &Fmt) -> io::Result<Status> {
     let console = &Console::new(*output);
@@ -29,7 +30,7 @@ fn file(console: &Console, path: &Path, only_checks: bool) -> io::Result<Status>
         Err(errors) => return console.diagnostics(&errors).map(|()| Status::Failure),
     };
     match () {
-        () if is_piped && !only_checks => io::stdout().write_all(&formatted).map(|()| Status::Success),
+        () if is_piped && !only_checks => Stdout.write_all(&formatted).map(|()| Status::Success),
         () if formatted == original => Ok(Status::Success),
         () if only_checks => failure("not-formatted", format!("{} is not formatted", path.display())),
         () => replace(path, &formatted).map_or_else(

@@ -10,12 +10,13 @@ use crate::arguments::Model;
 use crate::console::{Console, catch_interrupts};
 use crate::files;
 use crate::status::Status;
+use crate::stdout::Stdout;
 
 pub fn model(Model { files, size, output }: &Model, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(*output);
     let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
-    let mut out = io::BufWriter::new(io::stdout());
+    let mut out = io::BufWriter::new(Stdout);
     let outcome = services::model(&program, (*size).into(), interrupt, |call, value| match console.json {
         true => writeln!(out, "{}", json!({"type": "equation", "call": call, "value": value})),
         false => writeln!(out, "{call} = {value}"),

@@ -9,6 +9,7 @@ use crate::arguments::Run;
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
 use crate::status::Status;
+use crate::stdout::is_pointless_to_search;
 
 pub fn run(Run { proof, subject, settings }: &Run, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(settings.output);
@@ -28,7 +29,7 @@ pub fn run(Run { proof, subject, settings }: &Run, interrupt: &Interrupt) -> io:
         }
         let report = Report { console, query, number, options, shows_stats: settings.stats };
         status = status.max(if *proof { with_proofs(&report)? } else { answer(&report, only_rec)? });
-        if status == Status::Interrupted {
+        if status == Status::Interrupted || is_pointless_to_search(options) {
             break;
         }
     }
@@ -47,6 +48,9 @@ fn answer(report: &Report, is_rec: bool) -> io::Result<Status> {
         } else {
             console.say(&answer.to_string())?;
         }
+        if is_pointless_to_search(report.options) {
+            break;
+        }
     }
     report.no_answer(&answers)?;
     report.end(&answers, given)
@@ -61,7 +65,7 @@ fn with_proofs(report: &Report) -> io::Result<Status> {
         // A query with no goal has nothing to prove.
         let by = if proof.is_empty() { String::new() } else { format!("\n  by {proof}") };
         written = console.emit(|| object).and_then(|()| console.say(&format!("{answer}{by}")));
-        written.is_ok()
+        written.is_ok() && !is_pointless_to_search(report.options)
     });
     written?;
     if given == 0 && matches!(end, Ok((Outcome::Exhausted, _))) {

@@ -1,15 +1,41 @@
 //! An open file, and the protocol's positions and URIs.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde_json::{Value, json};
 use talos::{Program, Source};
+use url::Url;
+
+/// Twelf's signatures, theorems, queries and lists of files.
+const TWELF_EXTENSIONS: [&str; 4] = ["elf", "thm", "quy", "cfg"];
 
 pub struct Document {
+    pub uri: String,
+    /// Its path is where its imports are looked for.
     pub source: Source,
+    /// Whether this is the file at that path, and not, say, its last commit under a `git:` URI.
+    pub is_file: bool,
     /// Present while the text has no error.
     pub program: Option<Program>,
+}
+
+impl Document {
+    /// `None` for a file of Twelf, about which the server has nothing to say.
+    pub fn new(uri: &str, text: &str) -> Option<Document> {
+        let url = Url::parse(uri).ok();
+        let path = url.as_ref().and_then(|url| url.to_file_path().ok()).unwrap_or_else(|| uri.into());
+        let extension = path.extension().unwrap_or_default();
+        if TWELF_EXTENSIONS.iter().any(|twelf| extension.eq_ignore_ascii_case(twelf)) {
+            return None;
+        }
+        Some(Document {
+            uri: uri.to_owned(),
+            source: Source::new(path, text),
+            is_file: url.is_some_and(|url| url.scheme() == "file"),
+            program: None,
+        })
+    }
 }
 
 /// Columns count UTF-16 code units.
@@ -34,10 +60,6 @@ pub fn offset(text: &str, position: &Value) -> usize {
     start + line.char_indices().find(is_reached).map_or(line.len(), |(at, _)| at)
 }
 
-pub fn path_of(uri: &str) -> PathBuf {
-    url::Url::parse(uri).ok().and_then(|url| url.to_file_path().ok()).unwrap_or_else(|| PathBuf::from(uri))
-}
-
 pub fn uri_of(path: &Path) -> String {
-    url::Url::from_file_path(path).map_or_else(|()| path.to_string_lossy().into_owned(), String::from)
+    Url::from_file_path(path).map_or_else(|()| path.to_string_lossy().into_owned(), String::from)
 }

@@ -40,11 +40,27 @@ impl Request<'_> {
 
     /// The name or variable at the cursor.
     fn word(&self) -> Option<(&str, Range<usize>)> {
+        self.word_at(self.offset)
+    }
+
+    fn word_at(&self, offset: usize) -> Option<(&str, Range<usize>)> {
         let mut words = services::tokens(self.text())
             .filter(|token| matches!(token.kind(), TokenKind::Name | TokenKind::Variable | TokenKind::Keyword));
         words
-            .find(|token| (token.range().start..=token.range().end).contains(&self.offset))
+            .find(|token| (token.range().start..=token.range().end).contains(&offset))
             .map(|token| (&self.text()[token.range()], token.range()))
+    }
+
+    /// What a completion replaces. Names may hold hyphens, which an editor does not take for part of a word.
+    fn typed(&self) -> Range<usize> {
+        let before = &self.text()[..self.offset];
+        // A hyphen joins a name only once a letter follows, so until then it may also be a subtraction.
+        let hyphenated = before.strip_suffix('-').and_then(|stem| self.word_at(stem.len()));
+        let begins_a_name = |(_, bytes): &(&str, Range<usize>)| {
+            self.visible.iter().any(|declaration| declaration.name.starts_with(&before[bytes.start..]))
+        };
+        let word = hyphenated.filter(begins_a_name).or_else(|| self.word());
+        word.map_or(self.offset, |(_, bytes)| bytes.start)..self.offset
     }
 
     /// Types have their own name space. A name after `:`, `->` or `data` is taken for one.
@@ -68,11 +84,12 @@ pub fn hover(request: &Request) -> Option<Value> {
 
 pub fn definition(request: &Request) -> Option<Value> {
     let Declaration { source, range: bytes, .. } = request.declaration()?;
-    let path = match source.path().strip_prefix("<prelude>") {
-        Ok(name) => unpacked(name, source.text())?,
-        Err(_) => source.path().to_owned(),
+    let uri = match source.path().strip_prefix("<prelude>") {
+        Ok(name) => uri_of(&unpacked(name, source.text())?),
+        Err(_) if source.path() == request.document.source.path() => request.document.uri.clone(),
+        Err(_) => uri_of(source.path()),
     };
-    Some(json!({"uri": uri_of(&path), "range": range(source.text(), bytes.clone())}))
+    Some(json!({"uri": uri, "range": range(source.text(), bytes.clone())}))
 }
 
 /// The prelude lives in the binary, so an editor is given a copy in the user's cache.
@@ -98,9 +115,9 @@ fn kinds(kind: DeclarationKind) -> (u8, u8) {
 
 pub fn completion(request: &Request) -> Option<Value> {
     const KEYWORD: u8 = 14;
-    // Names may hold hyphens, which an editor does not take for part of a word.
-    let typed = request.word().map_or(request.offset, |(_, bytes)| bytes.start)..request.offset;
-    let edit = |name: &str| json!({"range": range(request.text(), typed.clone()), "newText": name});
+    let typed = request.typed();
+    let replaced = range(request.text(), typed.clone());
+    let edit = |name: &str| json!({"range": replaced, "newText": name});
     let mut seen = BTreeSet::new();
     let names = request.visible.iter().filter(|declaration| {
         declaration.kind != DeclarationKind::Claim

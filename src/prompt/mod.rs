@@ -14,6 +14,7 @@ use crate::commands::report::{Report, answer_json};
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
 use crate::status::Status;
+use crate::stdout::is_pointless_to_search;
 use editor::{Editor, Input};
 use entry::Entry;
 
@@ -123,7 +124,10 @@ impl Prompt {
 
     fn with_query(&mut self, text: &str, act: impl FnOnce(&mut Prompt, &Query) -> io::Result<()>) -> io::Result<()> {
         match self.program.query(text) {
-            Ok(query) => act(self, &query),
+            Ok(query) => {
+                self.console.diagnostics(query.warnings())?;
+                act(self, &query)
+            }
             Err(errors) => self.refuse(&errors),
         }
     }
@@ -138,6 +142,9 @@ impl Prompt {
             given += 1;
             console.emit(|| answer_json(report.number, &answer))?;
             console.say(&answer.to_string())?;
+            if is_pointless_to_search(options) {
+                break;
+            }
             if !wants_all && answers.size_hint().1 != Some(0) {
                 match self.editor.reply()? {
                     Some(';' | ' ' | 'n') => {}

@@ -64,12 +64,6 @@ fn a_file_without_a_command_gets_a_tip() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_run_quietly() {
-    let ran = Sandbox::new().shell("talos run -q 'Xs when length(Xs) = !_N' | head -n 2");
-    assert_eq!((ran.out.lines().count(), ran.err.as_str()), (2, ""));
-}
-
-#[test]
 fn an_interrupt_has_status_130() {
     let sandbox = Sandbox::with("a.talos", ENDLESS);
     // The signal is sent once the first answer shows that the query is running.

@@ -26,3 +26,28 @@ fn a_cycle_of_imports_and_a_missing_file_are_named() {
     let ran = sandbox.talos(&["run", "c.talos"]);
     assert!(ran.status == 1 && ran.err.contains("cannot read c.talos"));
 }
+
+#[test]
+fn a_file_can_import_the_prelude_module_whose_name_it_has() {
+    let sandbox = Sandbox::with("strings.talos", "import strings. function n:list(char). n = show-number(42). end.");
+    sandbox.write("main.talos", "import strings. ?- n.");
+    assert_eq!(sandbox.talos(&["run", "./strings.talos", "-q", "n"]).ending(0), "!Value = \"42\"\n");
+    assert_eq!(sandbox.talos(&["run", "main.talos", "--json"]).fields("answer", "value"), ["\"42\""]);
+    sandbox.write("own.talos", "import own.");
+    assert_eq!(sandbox.talos(&["run", "own.talos", "--json"]).fields("diagnostic", "code"), ["import-cycle"]);
+}
+
+#[test]
+fn a_query_gets_the_same_warnings_wherever_it_is_written() {
+    let query = "?- if member(1, [1]) then 1 else 0.\n";
+    let sandbox = Sandbox::with("a.talos", query);
+    let runs = [
+        sandbox.talos(&["run", "a.talos", "--json"]),
+        sandbox.talos(&["run", "-q", query, "--json"]),
+        sandbox.talos(&["trace", "-q", query, "--json"]),
+        sandbox.piped(&["repl", "--json"], query),
+    ];
+    for ran in runs {
+        assert_eq!((ran.status, ran.fields("diagnostic", "code")), (0, vec!["never-false".into()]));
+    }
+}

@@ -18,27 +18,99 @@ end.
 ?- (\"😀\", ∅, λx. x, same-thing(length([]))).
 ";
 
+fn frame(body: &str) -> String {
+    format!("Content-Length: {}\r\n\r\n{body}", body.len())
+}
+
+fn message(mut fields: Value) -> String {
+    fields["jsonrpc"] = "2.0".into();
+    frame(&fields.to_string())
+}
+
+fn open(uri: &str, text: &str) -> String {
+    message(json!({"method": "textDocument/didOpen", "params": {"textDocument": {"uri": uri, "text": text}}}))
+}
+
+fn ask(uri: &str, (method, line, character): (&str, u32, u32)) -> String {
+    let params = json!({"textDocument": {"uri": uri}, "position": {"line": line, "character": character}});
+    message(json!({"id": 1, "method": format!("textDocument/{method}"), "params": params}))
+}
+
 /// `cargo test` needs no Neovim, so the protocol is also spoken directly.
-fn exchange(sandbox: &Sandbox, text: &str, requests: &[(&str, u32, u32)]) -> Vec<Value> {
-    let document = json!({"uri": format!("file://{}", sandbox.path("a.talos").display()), "text": text});
-    let opening = [
-        json!({"id": "start", "method": "initialize", "params": {"capabilities": {}}}),
-        json!({"method": "initialized", "params": {}}),
-        json!({"method": "textDocument/didOpen", "params": {"textDocument": document}}),
-    ];
-    let asked = requests.iter().enumerate().map(|(id, (method, line, character))| {
-        let params = json!({"textDocument": document, "position": {"line": line, "character": character}});
-        json!({"id": id, "method": format!("textDocument/{method}"), "params": params})
-    });
-    let closing = [json!({"id": "end", "method": "shutdown"}), json!({"method": "exit"})];
-    let frame = |mut message: Value| {
-        message["jsonrpc"] = "2.0".into();
-        format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len())
-    };
-    let input: String = opening.into_iter().chain(asked).chain(closing).map(frame).collect();
-    let out = sandbox.piped(&["lsp"], &input).ending(0);
-    let bodies = out.split("Content-Length: ").skip(2).map(|frame| frame.split_once("\r\n\r\n").unwrap().1);
+fn converse(sandbox: &Sandbox, input: &str, status: i32) -> Vec<Value> {
+    let out = sandbox.piped(&["lsp", "--stdio"], input).ending(status);
+    let bodies = out.split("Content-Length: ").skip(1).map(|frame| frame.split_once("\r\n\r\n").unwrap().1);
     bodies.map(|body| serde_json::from_str(body).unwrap()).collect()
+}
+
+/// What the server says between its replies to `initialize` and to `shutdown`.
+fn session(sandbox: &Sandbox, messages: &[String]) -> Vec<Value> {
+    let start = message(json!({"id": "start", "method": "initialize", "params": {"capabilities": {}}}));
+    let end = message(json!({"id": "end", "method": "shutdown"})) + &message(json!({"method": "exit"}));
+    let replies = converse(sandbox, &[start, messages.concat(), end].concat(), 0);
+    replies[1..replies.len() - 1].to_vec()
+}
+
+fn uri(sandbox: &Sandbox, scheme: &str, name: &str) -> String {
+    format!("{scheme}://{}", sandbox.path(name).display())
+}
+
+fn exchange(sandbox: &Sandbox, text: &str, requests: &[(&str, u32, u32)]) -> Vec<Value> {
+    let uri = uri(sandbox, "file", "a.talos");
+    session(sandbox, &[open(&uri, text), requests.iter().map(|&request| ask(&uri, request)).collect()])
+}
+
+#[test]
+fn requests_out_of_turn_are_refused() {
+    let methods = ["textDocument/hover", "initialize", "initialize", "shutdown", "textDocument/hover", "shutdown"];
+    let requests = methods.map(|method| message(json!({"id": 1, "method": method}))).concat();
+    let (sandbox, exit) = (Sandbox::new(), message(json!({"method": "exit"})));
+    let replies = converse(&sandbox, &(requests + &exit), 0);
+    let codes = Vec::from_iter(replies.iter().map(|reply| reply["error"]["code"].as_i64()));
+    assert_eq!(codes, [Some(-32002), None, Some(-32600), None, Some(-32600), Some(-32600)]);
+    converse(&sandbox, &exit, 1);
+}
+
+#[test]
+fn a_malformed_message_is_answered_and_the_server_goes_on() {
+    let short = "Content-Length: 2\r\n\r\n{\"id\": 3}".to_owned();
+    let bad = [frame("{not json"), frame("[]"), frame(r#"{"id": 7}"#), "Nonsense\r\n\r\n".to_owned(), short];
+    let replies = session(&Sandbox::new(), &bad);
+    let errors = Value::from_iter(replies.iter().map(|reply| json!([reply["id"], reply["error"]["code"]])));
+    assert_eq!(errors, json!([[null, -32700], [null, -32600], [7, -32600], [null, -32700]]));
+}
+
+#[test]
+fn a_completion_replaces_a_name_up_to_its_hyphen() {
+    for (typed, start) in [("same-", 3), ("same-th", 3), ("same", 3), ("X-", 5), ("1 - ", 7), ("length-", 10)] {
+        let cursor = 3 + typed.len() as u32;
+        let replies = exchange(&Sandbox::new(), &format!("{PROGRAM}?- {typed}"), &[("completion", 11, cursor)]);
+        let item = replies[1]["result"].as_array().unwrap().iter().find(|item| item["label"] == "same-thing");
+        let range = &item.unwrap_or_else(|| panic!("not offered after {typed}"))["textEdit"]["range"];
+        assert_eq!([&range["start"]["character"], &range["end"]["character"]], [start, cursor], "{typed}");
+    }
+}
+
+#[test]
+fn only_a_file_uri_stands_for_the_file() {
+    let sandbox = Sandbox::with("b.talos", "function new-name:number. new-name = 1. end.");
+    let committed = uri(&sandbox, "git", "b.talos?ref=HEAD");
+    let messages = [
+        open(&committed, "function old:number. old = 1. end."),
+        open(&uri(&sandbox, "file", "a.talos"), "import b. ?- new-name."),
+        ask(&committed, ("definition", 0, 22)),
+    ];
+    let replies = session(&sandbox, &messages);
+    assert!(replies[..3].iter().all(|reply| reply["params"]["diagnostics"] == json!([])), "{replies:?}");
+    assert_eq!(replies[3]["result"]["uri"], committed);
+}
+
+#[test]
+fn a_twelf_file_is_left_alone() {
+    let sandbox = Sandbox::new();
+    let uri = uri(&sandbox, "file", "a.elf");
+    let replies = session(&sandbox, &[open(&uri, "nat : type."), ask(&uri, ("completion", 0, 0))]);
+    assert_eq!(replies, [json!({"jsonrpc": "2.0", "id": 1, "result": null})]);
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod large;
 mod lsp;
 mod manual;
 mod pictures;
+mod pipes;
 mod prompt;
 mod prove;
 mod rec;

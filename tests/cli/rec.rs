@@ -21,3 +21,37 @@ fn the_other_commands_take_rec_files() {
     assert_eq!(ran.ending(0), "tt\n");
     assert_eq!(sandbox.talos(&["check", "tests/rec/peano.rec", "--json"]).fields("verdict", "verdict"), ["yes"; 6]);
 }
+
+const RULES: &str = "OPNS p : N -> N VARS X : N RULES p(s(X)) -> X";
+
+#[test]
+fn an_include_is_textual() {
+    let sandbox = Sandbox::with("c.rec", "z : -> N % no heading\n");
+    sandbox.write("one.rec", "s(z)");
+    sandbox.write("rules.rec", RULES);
+    let text = r#"REC-SPEC A SORTS N
+        CONS #include "c.rec" s : N -> N
+        #include "rules.rec" p(z) -> z
+        EVAL p(z) #include "one.rec" #include "one.rec" p(s( #include "one.rec" )) END-SPEC"#;
+    sandbox.write("a.rec", text);
+    assert_eq!(sandbox.talos(&["run", "a.rec"]).ending(0), "z\ns(z)\ns(z)\ns(z)\n");
+}
+
+#[test]
+fn a_library_is_taken_once_and_its_end_is_not_the_includers() {
+    let sandbox = Sandbox::with("n.rec", "REC-SPEC N SORTS N CONS z : -> N s : N -> N END-SPEC");
+    sandbox.write("p.rec", format!("#include \"n.rec\" {RULES}"));
+    sandbox.write("a.rec", r#"REC-SPEC A CONS #include "n.rec" w : -> N #include "p.rec" EVAL p(s(w))"#);
+    assert_eq!(sandbox.talos(&["run", "a.rec"]).ending(0), "w\n");
+}
+
+#[test]
+fn includes_that_never_end_or_that_multiply_are_refused() {
+    let sandbox = Sandbox::with("a.rec", r#"SORTS #include "a.rec""#);
+    assert_eq!(sandbox.talos(&["run", "a.rec", "--json"]).fields("diagnostic", "code"), ["import-cycle"]);
+    sandbox.write("0.rec", "N ".repeat(1000));
+    for level in 1..60 {
+        sandbox.write(&format!("{level}.rec"), format!("#include \"{}.rec\"\n", level - 1).repeat(2));
+    }
+    assert_eq!(sandbox.talos(&["run", "59.rec", "--json"]).fields("diagnostic", "code"), ["too-large"]);
+}

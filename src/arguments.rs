@@ -168,6 +168,8 @@ pub struct Check {
     #[arg(long)]
     pub deny_warnings: bool,
     #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
     pub output: Output,
 }
 
@@ -214,7 +216,30 @@ pub struct Model {
     #[arg(long, value_name = "N")]
     pub size: u16,
     #[command(flatten)]
+    pub limits: Limits,
+    #[command(flatten)]
     pub output: Output,
+}
+
+/// The limits on a whole run of a command that asks no query of its own.
+#[derive(Args)]
+pub struct Limits {
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time: Option<Duration>,
+    /// Stop on needing more memory than this
+    #[arg(long, value_name = "MIB", default_value_t = 4096, value_parser = clap::value_parser!(u64).range(1..))]
+    pub memory: u64,
+}
+
+impl Limits {
+    pub fn options(&self, interrupt: &Interrupt) -> Options {
+        let mut options = Options::default();
+        options.time = self.time;
+        options.memory = self.memory.saturating_mul(1 << 20);
+        options.interrupt = interrupt.clone();
+        options
+    }
 }
 
 /// The flags of every command that runs a query.

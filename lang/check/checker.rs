@@ -2,12 +2,11 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ground::Universe;
 use super::termination::SizeBounds;
-use super::{Finding, Property, Verdict};
-use crate::driver::Interrupt;
+use super::{Budget, Finding, Property, Verdict};
 use crate::rules::{FunId, FunctionKind, Goal, Head, Rule, System, Term};
 
 const MOST_ENUMERATED_TERMS: usize = 3000;
@@ -16,8 +15,10 @@ pub struct Checker<'a> {
     /// Without its lemmas, which are not yet known to be true.
     pub(super) system: &'a System,
     pub(super) universe: Universe<'a>,
-    pub(super) interrupt: Interrupt,
+    pub(super) budget: &'a Budget,
     pub(super) bounds: SizeBounds,
+    /// The functions that terminate only if those passed to them are deterministic.
+    pub(super) need_determinism: FxHashSet<FunId>,
     /// Sets of mutually recursive functions, each after those it calls.
     groups: Vec<Vec<FunId>>,
     group_of: Vec<usize>,
@@ -32,7 +33,7 @@ impl<'a> Checker<'a> {
         plain
     }
 
-    pub fn new(system: &'a System, interrupt: Interrupt) -> Self {
+    pub fn new(system: &'a System, budget: &'a Budget) -> Self {
         let mut graph = DiGraph::<(), ()>::new();
         system.functions.iter().for_each(|_| _ = graph.add_node(()));
         graph.extend_with_edges((0..system.functions.len()).flat_map(|id| {
@@ -44,11 +45,12 @@ impl<'a> Checker<'a> {
             .collect();
         let mut group_of = vec![0; system.functions.len()];
         groups.iter().enumerate().for_each(|(index, group)| group.iter().for_each(|id| group_of[id.0] = index));
-        let universe = Universe::new(system, MOST_ENUMERATED_TERMS);
+        let universe = Universe::new(system, budget, MOST_ENUMERATED_TERMS);
         Checker {
             system,
             universe,
-            interrupt,
+            budget,
+            need_determinism: FxHashSet::default(),
             bounds: SizeBounds::default(),
             groups,
             group_of,
@@ -103,8 +105,20 @@ impl<'a> Checker<'a> {
         for index in groups {
             let group = self.groups[index].clone();
             for (property, check) in checks {
-                let verdicts = check(self, &group);
+                let verdicts = match self.budget.stop() {
+                    None => check(self, &group),
+                    Some(_) => vec![Verdict::Maybe(String::new()); group.len()],
+                };
                 self.verdicts.extend(group.iter().map(|&id| (property, id)).zip(verdicts));
+            }
+            // To prove a loop one must know which calls can fail, so this comes last.
+            for id in group {
+                if !self.verdict(Property::Termination, id).is_yes()
+                    && self.budget.stop().is_none()
+                    && let Some(verdict) = self.find_loop(id)
+                {
+                    self.verdicts.insert((Property::Termination, id), verdict);
+                }
             }
         }
     }
@@ -135,6 +149,19 @@ impl<'a> Checker<'a> {
                 .for_each(|verdict| *verdict = Verdict::Maybe(reason.clone()));
         }
         verdicts
+    }
+
+    /// Whether it is passed functions, by themselves or inside data.
+    pub(super) fn is_higher_order(&self, id: FunId) -> bool {
+        self.system[id].parameters.iter().any(|ty| self.system.holds_functions(ty))
+    }
+
+    /// What a `yes` adds if the function is passed others, which must be as `wanted`.
+    pub(super) fn proviso(&self, id: FunId, wanted: &str) -> String {
+        match self.is_higher_order(id) {
+            true => format!("; this assumes that the functions passed to it {wanted}"),
+            false => String::new(),
+        }
     }
 
     /// Why nothing can be said of a function whose goals have binders.

@@ -5,7 +5,7 @@ use super::proof::{Fact, Prover, Sequent, Simplifier, as_fact, conditional, fact
 use super::{Checker, Finding, Property, Verdict};
 use crate::driver::Strategy;
 use crate::rules::print::Printer;
-use crate::rules::{Claim, FunId, FunctionKind, Goal, Head, Rule, Substitution, Term};
+use crate::rules::{Binding, Claim, FunId, FunctionKind, Goal, Head, Rule, Substitution, Term, Variable};
 use crate::text::{Code, Problem};
 
 const CANDIDATES: usize = 2000;
@@ -63,8 +63,14 @@ impl Checker<'_> {
                 let is_usable = |equation: &&Rule| is_orientable(equation) && equation.fits_every_type(self.system);
                 proved.extend(claims[index].equations.iter().filter(is_usable).cloned());
                 let method = if inductions.contains(&true) { "induction" } else { "simplification and case analysis" };
+                let mut variables = claims[index].equations.iter().flat_map(|equation| &equation.variables);
+                let is_open = |variable: &Variable| variable.binding != Binding::Name;
+                let proviso = match variables.any(|own| is_open(own) && self.system.holds_functions(&own.ty)) {
+                    true => ", and this assumes the same of those that its variables stand for",
+                    false => "",
+                };
                 verdicts[index] = Some(Verdict::Yes(format!(
-                    "proved by {method}; the functions in it are confluent, terminating and complete"
+                    "proved by {method}; the functions in it are confluent, terminating and complete{proviso}"
                 )));
             }
         }
@@ -127,8 +133,8 @@ impl Checker<'_> {
         let attempts = (0..=MOST_NESTED_INDUCTIONS).flat_map(|inductions| {
             [(inductions, proved), (inductions, &[])].into_iter().take(1 + usize::from(!proved.is_empty()))
         });
-        attempts.take_while(|_| !self.interrupt.is_raised()).find_map(|(inductions, lemmas)| {
-            let mut prover = Prover::new(self.system, PROOF_FUEL);
+        attempts.take_while(|_| self.budget.stop().is_none()).find_map(|(inductions, lemmas)| {
+            let mut prover = Prover::new(self.system, self.budget, PROOF_FUEL);
             prover.simplifier.lemmas = lemmas.to_vec();
             prover.proves(Sequent::new(formula(equation), inductions)).then_some(prover.used_induction)
         })
@@ -142,7 +148,10 @@ impl Checker<'_> {
         let types = |id: usize| equation.variables[id].ty.clone();
         let (mut fuel, mut replays) = (SEARCH_FUEL, 0);
         for instance in self.instances(&formula, &types, CANDIDATES) {
-            let mut simplifier = Simplifier::new(self.system, EVALUATION_FUEL.min(fuel));
+            if self.budget.stop().is_some() {
+                return None;
+            }
+            let mut simplifier = Simplifier::new(self.system, self.budget, EVALUATION_FUEL.min(fuel));
             let value = simplifier.simplify(&instance.instantiate(&formula));
             fuel -= EVALUATION_FUEL.min(fuel) - simplifier.fuel;
             if !value.as_ref().is_ok_and(|value| value.as_boole() == Some(true)) && replays < MOST_REPLAYS {

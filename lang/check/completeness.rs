@@ -133,7 +133,7 @@ impl Checker<'_> {
         if let Some(verdict) = self.binder_goals(id) {
             return verdict;
         }
-        let mut coverage = Coverage { prover: Prover::new(system, FUEL), gaps: Vec::new() };
+        let mut coverage = Coverage { prover: Prover::new(system, self.budget, FUEL), gaps: Vec::new() };
         let call = Term::call(id, function.parameters.iter().map(|_| coverage.prover.fresh()).collect());
         let row = |rule: &Rule| {
             call.arguments()
@@ -154,11 +154,13 @@ impl Checker<'_> {
             (None, Some((rule, callee))) => {
                 (vec![rule.linear().left, call], format!("it calls `{}`, which may have no value", system[callee].name))
             }
-            (None, None) if self.verdict(Property::Termination, id).is_yes() => {
-                return Verdict::Yes("its equations cover every call".to_owned());
-            }
             (None, None) => {
-                return Verdict::Yes("its equations cover every call; this assumes that it terminates".to_owned());
+                let proviso = match (self.verdict(Property::Termination, id).is_yes(), self.is_higher_order(id)) {
+                    (true, _) => self.proviso(id, "always have a value"),
+                    (false, true) => self.proviso(id, "always have a value, and that it terminates"),
+                    (false, false) => "; this assumes that it terminates".to_owned(),
+                };
+                return Verdict::Yes(format!("its equations cover every call{proviso}"));
             }
         };
         let small: Vec<Term> = suspects.iter().flat_map(|call| self.ground_calls(call, CANDIDATES_PER_GAP)).collect();
@@ -207,7 +209,9 @@ impl Checker<'_> {
 
     fn without_value(&self, id: FunId, calls: Vec<Term>) -> Option<Verdict> {
         let is_stuck = |call: &Term| {
-            Simplifier::new(self.system, EVALUATION_FUEL).simplify(call).is_ok_and(|value| value.has_calls())
+            Simplifier::new(self.system, self.budget, EVALUATION_FUEL)
+                .simplify(call)
+                .is_ok_and(|value| value.has_calls())
         };
         let call = calls
             .into_iter()

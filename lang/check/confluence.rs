@@ -76,8 +76,11 @@ impl Checker<'_> {
             .chain(overlapping_pairs(&rules));
         let (mut infeasible, mut trivial, mut joinable, mut open, mut fuel) = (0, 0, 0, Vec::new(), FUEL_PER_FUNCTION);
         for pair in pairs.filter_map(|(this, that)| CriticalPair::new([rules[this], rules[that]])) {
+            if !self.budget.allows(pair.call.size() + pair.values[0].size() + pair.values[1].size()) {
+                return Verdict::Maybe(String::new());
+            }
             let mut proves = |conclusion| {
-                let mut prover = Prover::new(system, FUEL_PER_PAIR.min(fuel));
+                let mut prover = Prover::new(system, self.budget, FUEL_PER_PAIR.min(fuel));
                 let is_proved = prover.proves(Sequent::new(pair.guarding(conclusion), 0));
                 fuel -= FUEL_PER_PAIR.min(fuel) - prover.simplifier.fuel;
                 is_proved
@@ -111,11 +114,12 @@ impl Checker<'_> {
         let counts = [(infeasible, "infeasible"), (trivial, "trivial"), (joinable, "joinable, and it terminates")];
         let counts: Vec<String> =
             counts.iter().filter(|(count, _)| *count > 0).map(|(count, kind)| format!("{count} {kind}")).collect();
-        Verdict::Yes(if counts.is_empty() {
-            "no equations overlap".to_owned()
-        } else {
-            format!("critical pairs: {}", counts.join(", "))
-        })
+        let method = match counts.is_empty() {
+            true => "no equations overlap".to_owned(),
+            false => format!("critical pairs: {}", counts.join(", ")),
+        };
+        let wanted = if joinable > 0 { "are deterministic and terminate" } else { "are deterministic" };
+        Verdict::Yes(method + &self.proviso(id, wanted))
     }
 
     /// Small instances first, and then those that narrowing finds.
@@ -142,7 +146,7 @@ impl Checker<'_> {
         // Arithmetic by its equations is slow, so a likely witness is given more steps.
         let instance = Substitution::matcher(&pair.call, call).unwrap_or_default();
         let agreement = instance.instantiate(&pair.guarding(equal(&pair.values[0], &pair.values[1])));
-        let steps = match Simplifier::new(self.system, FUEL_PER_PAIR)
+        let steps = match Simplifier::new(self.system, self.budget, FUEL_PER_PAIR)
             .simplify(&agreement)
             .ok()
             .and_then(|value| value.as_boole())

@@ -5,8 +5,12 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
+use super::Budget;
 use crate::rules::{ConId, Head, Rule, System, Term, Type, TypeHead, TypeId};
 use crate::stack::deep;
+
+/// What one node of a term takes, roughly.
+pub const BYTES_PER_NODE: usize = 160;
 
 /// The number of constructors in a term, with a numeral n as n successors and a zero.
 pub fn size(term: &Term) -> usize {
@@ -22,6 +26,7 @@ pub fn size(term: &Term) -> usize {
 /// for nothing.
 pub struct Universe<'a> {
     system: &'a System,
+    budget: &'a Budget,
     characters: Vec<Term>,
     /// `None` where there are too many.
     known: FxHashMap<(Type, usize), Option<Rc<[Term]>>>,
@@ -29,7 +34,7 @@ pub struct Universe<'a> {
 }
 
 impl<'a> Universe<'a> {
-    pub fn new(system: &'a System, most_terms: usize) -> Self {
+    pub fn new(system: &'a System, budget: &'a Budget, most_terms: usize) -> Self {
         let rules = system
             .functions
             .iter()
@@ -40,7 +45,13 @@ impl<'a> Universe<'a> {
         let mut characters: IndexSet<Term> =
             terms.filter(|term| matches!(term.head(), Head::Character(_))).cloned().collect();
         characters.extend(['a', 'b'].map(|character| Term::leaf(Head::Character(character))));
-        Universe { system, characters: characters.into_iter().collect(), known: FxHashMap::default(), most_terms }
+        Universe {
+            system,
+            budget,
+            characters: characters.into_iter().collect(),
+            known: FxHashMap::default(),
+            most_terms,
+        }
     }
 
     /// Smallest first. `None` if there are too many.
@@ -69,34 +80,41 @@ impl<'a> Universe<'a> {
             TypeHead::Variable(_) => Some(vec![Term::numeral(ConId::ZERO, inner)]),
             TypeHead::Data(TypeId::CHAR) => Some(if size == 1 { self.characters.clone() } else { Vec::new() }),
             TypeHead::Data(TypeId::TUPLE) => {
-                Some(self.rows(ty.arguments(), inner)?.into_iter().map(Term::tuple).collect())
+                let rows = self.rows(ty.arguments(), inner)?;
+                rows.into_iter().map(|row| self.kept(Term::tuple(row))).collect()
             }
             TypeHead::Data(id) => {
                 let mut terms = Vec::new();
                 for &constructor in &system[id].constructors {
                     let fields: Vec<Type> =
                         system[constructor].fields.iter().map(|field| field.instantiate(ty.arguments())).collect();
-                    terms.extend(self.rows(&fields, inner)?.into_iter().map(|row| system.construct(constructor, row)));
+                    for row in self.rows(&fields, inner)? {
+                        terms.push(self.kept(system.construct(constructor, row))?);
+                    }
                 }
                 Some(terms)
             }
         }
     }
 
+    fn kept(&self, term: Term) -> Option<Term> {
+        self.budget.keeps(BYTES_PER_NODE).then_some(term)
+    }
+
     /// One term of each type, with sizes that add up to `total`.
     pub fn rows(&mut self, types: &[Type], total: usize) -> Option<Vec<Vec<Term>>> {
         let Some((last, others)) = types.split_last() else { return Some(Vec::from_iter((total == 0).then(Vec::new))) };
         let mut rows = Vec::new();
+        self.budget.allows(total).then_some(())?;
         for size in (if others.is_empty() { total } else { 1 }..=total.saturating_sub(others.len())).rev() {
             let terms = self.exactly(last, size)?;
             if !terms.is_empty() {
                 let starts = deep(|| self.rows(others, total - size))?;
                 (rows.len() + starts.len() * terms.len() <= self.most_terms).then_some(())?;
-                rows.extend(
-                    starts.iter().flat_map(|start| {
-                        terms.iter().map(move |term| [&start[..], std::slice::from_ref(term)].concat())
-                    }),
-                );
+                for start in &starts {
+                    self.budget.allows(1 + terms.len()).then_some(())?;
+                    rows.extend(terms.iter().map(|term| [start, std::slice::from_ref(term)].concat()));
+                }
             }
         }
         Some(rows)

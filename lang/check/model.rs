@@ -8,15 +8,17 @@ use std::collections::VecDeque;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use super::ground::{Universe, product, size};
-use crate::driver::Interrupt;
+use super::Budget;
+use super::ground::{BYTES_PER_NODE, Universe, product, size};
 use crate::rules::{ConId, FunId, Goal, Head, Rule, Rulebook, Substitution, System, Term, Type, TypeHead, TypeId};
 use crate::stack::deep;
 
 const MOST_CALLS: usize = 2_000_000;
 const MOST_INSTANCES: usize = 200_000_000;
+/// With its entry, and the tables of its values and users.
+const BYTES_PER_CALL: usize = 4 * BYTES_PER_NODE;
 
-/// The size asks for more terms than can be gone through, or the work was interrupted.
+/// The size asks for more terms than can be gone through, or the budget is used up.
 #[derive(Clone, Copy, Debug)]
 pub struct TooLarge;
 
@@ -32,7 +34,7 @@ pub struct Model<'a> {
     rules: Rulebook<'a>,
     universe: Universe<'a>,
     size: usize,
-    interrupt: Interrupt,
+    budget: &'a Budget,
     table: IndexMap<Term, Entry>,
     pending: VecDeque<usize>,
     instances: usize,
@@ -40,19 +42,12 @@ pub struct Model<'a> {
 
 impl<'a> Model<'a> {
     /// No argument, value or intermediate result is larger than `size`.
-    pub fn new(system: &'a System, size: usize, interrupt: Interrupt) -> Self {
-        let (rules, universe) =
-            (Rulebook::new(system, |rule| vec![rule.without_function_patterns()]), Universe::new(system, MOST_CALLS));
-        Model {
-            system,
-            rules,
-            universe,
-            size,
-            interrupt,
-            table: IndexMap::new(),
-            pending: VecDeque::new(),
-            instances: 0,
-        }
+    pub fn new(system: &'a System, size: usize, budget: &'a Budget) -> Self {
+        let (rules, universe) = (
+            Rulebook::new(system, |rule| vec![rule.without_function_patterns()]),
+            Universe::new(system, budget, MOST_CALLS),
+        );
+        Model { system, rules, universe, size, budget, table: IndexMap::new(), pending: VecDeque::new(), instances: 0 }
     }
 
     /// Each call of `id` that has a value, with that value.
@@ -86,13 +81,14 @@ impl<'a> Model<'a> {
     }
 
     fn enter(&mut self, call: Term) -> Result<usize, TooLarge> {
-        let entry = self.table.entry(call);
+        let (count, entry) = (self.table.len(), self.table.entry(call));
         let index = entry.index();
         entry.or_insert_with(|| {
             self.pending.push_back(index);
             Entry { is_pending: true, ..Entry::default() }
         });
-        if index < MOST_CALLS { Ok(index) } else { Err(TooLarge) }
+        let bytes = if index == count { BYTES_PER_CALL } else { 0 };
+        if index < MOST_CALLS && self.budget.keeps(bytes) { Ok(index) } else { Err(TooLarge) }
     }
 
     fn saturate(&mut self) -> Result<(), TooLarge> {
@@ -106,7 +102,11 @@ impl<'a> Model<'a> {
                 }
             }
             let entry = &mut self.table[index];
-            if found.into_iter().filter(|value| entry.values.insert(value.clone())).count() > 0 {
+            let gained = found.into_iter().filter(|value| entry.values.insert(value.clone())).count();
+            if !self.budget.keeps(gained * BYTES_PER_NODE) || !self.budget.allows(1 + entry.users.len()) {
+                return Err(TooLarge);
+            }
+            if gained > 0 {
                 for user in entry.users.clone() {
                     self.pending.extend((!std::mem::replace(&mut self.table[user].is_pending, true)).then_some(user));
                 }
@@ -126,7 +126,7 @@ impl<'a> Model<'a> {
         found: &mut Vec<Term>,
     ) -> Result<(), TooLarge> {
         self.instances += 1;
-        if self.instances > MOST_INSTANCES || self.interrupt.is_raised() {
+        if self.instances > MOST_INSTANCES || !self.budget.allows(rule.variables.len() + 8) {
             return Err(TooLarge);
         }
         let terms = rule.conditions.get(goal).map_or(vec![&rule.right], Goal::terms);
@@ -214,6 +214,9 @@ impl<'a> Model<'a> {
         let arguments =
             deep(|| evaluated.iter().map(|argument| self.values(argument, user)).collect::<Result<Vec<_>, _>>())?;
         for row in product(&arguments) {
+            if !self.budget.allows(8) {
+                return Err(TooLarge);
+            }
             let reduct = match (term.head(), &row[..]) {
                 (Head::If, [condition]) => {
                     term.argument(if condition.as_boole() == Some(true) { 1 } else { 2 }).clone()

@@ -44,17 +44,6 @@ fn query(value: Term, goals: Vec<Goal>, variables: &[Variable]) -> Query {
 }
 
 impl Checker<'_> {
-    fn options(&self, strategy: Strategy, steps: u64) -> Options {
-        Options {
-            strategy,
-            steps: Some(steps),
-            memory: 256 << 20,
-            native: false,
-            interrupt: self.interrupt.clone(),
-            ..Options::default()
-        }
-    }
-
     /// Runs a ground term, as far as its first two values.
     pub(super) fn replay(&self, term: &Term, goals: Vec<Goal>, strategy: Strategy, steps: u64) -> Replay {
         let query = query(term.clone(), goals, &[]);
@@ -63,11 +52,15 @@ impl Checker<'_> {
             None => Box::new(Need::new(self.system, &query)),
         };
         let (mut session, mut values) =
-            (Session::new(engine, Options { answers: Some(2), ..self.options(strategy, steps) }), Vec::new());
+            (Session::new(engine, Options { answers: Some(2), ..self.budget.options(strategy, steps) }), Vec::new());
         loop {
             match session.next_answer() {
                 Ok(answer) => values.push(answer.value().to_owned()),
-                Err(Halt::Limit(outcome)) => return Replay { values, outcome: Some(outcome) },
+                Err(Halt::Limit(outcome)) => {
+                    self.budget.hear(outcome);
+                    // A stopped run gives each query no steps, which shows nothing about the query.
+                    return Replay { values, outcome: self.budget.stop().or(Some(outcome)) };
+                }
                 Err(_) => return Replay { values, outcome: None },
             }
         }
@@ -139,7 +132,7 @@ impl Checker<'_> {
         let query = query(Term::boole(true), goals, variables);
         let Some(mut driver) = Driver::new(self.system, &query, Strategy::Eager) else { return Vec::new() };
         let mut meter =
-            Meter::new(Options { search: Search::Breadth, ..self.options(Strategy::Eager, NARROWING_STEPS) });
+            Meter::new(Options { search: Search::Breadth, ..self.budget.options(Strategy::Eager, NARROWING_STEPS) });
         let (mut found, mut choices) = (indexmap::IndexSet::new(), 2);
         driver.start(Bounds { choices, ..Bounds::NONE });
         while found.len() < MOST_SOLUTIONS && meter.check().is_ok() {

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 use std::ops::ControlFlow;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::{Answer, Options, Outcome, Recorder, Search, Stats};
 use crate::rules::print::{Printer, View};
@@ -105,6 +105,10 @@ impl Meter {
     /// The memory left for the engine.
     pub fn memory(&self) -> u64 {
         self.options.memory.saturating_sub(self.held)
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.options.time.map(|limit| limit.saturating_sub(self.stats.time + self.running_since.elapsed()))
     }
 
     pub fn check(&self) -> Result<(), Halt> {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{System, Term, Type, VarId};
+use super::{System, Term, Type, TypeHead, VarId};
 use crate::stack::deep;
 use crate::text::Span;
 
@@ -25,6 +25,12 @@ pub struct Variable {
 }
 
 impl Variable {
+    /// `None` for one that [`Rule::add_variable`] has made.
+    pub fn known_type(&self) -> Option<&Type> {
+        let is_made_up = matches!(self.ty.head(), TypeHead::Variable(index) if index > usize::MAX / 2);
+        (!is_made_up).then_some(&self.ty)
+    }
+
     fn is_shown(&self) -> bool {
         self.binding == Binding::Free && !self.name.starts_with('_')
     }

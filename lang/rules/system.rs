@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ConId, FunId, Head, Rule, Term, Type, TypeHead, TypeId};
+use crate::revisits::Revisits;
 use crate::text::Span;
 
 #[derive(Clone, Debug)]
@@ -119,6 +120,22 @@ impl System {
             pending.extend(part.arguments());
         }
         true
+    }
+
+    /// Whether a value of this type can be or hold a function, whatever its type variables are.
+    pub fn holds_functions(&self, ty: &Type) -> bool {
+        let (mut pending, mut entered, mut revisits) = (vec![ty], FxHashSet::default(), Revisits::default());
+        while let Some(part) = pending.pop() {
+            match part.head() {
+                TypeHead::Data(TypeId::ARROW) => return true,
+                TypeHead::Data(id) if !revisits.is_repeat(|| (id, part.arguments().as_ptr())) => {
+                    pending.extend(part.arguments());
+                    pending.extend(entered.insert(id).then(|| self.fields_of(id)).into_iter().flatten());
+                }
+                TypeHead::Data(_) | TypeHead::Variable(_) => {}
+            }
+        }
+        false
     }
 
     /// The fields of all the constructors of a type.

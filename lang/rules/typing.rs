@@ -30,8 +30,10 @@ impl<'a> Typing<'a> {
     /// Gives the variables of a rule or a query the types that were found for them when it was read.
     pub fn declare(&mut self, variables: &[Variable]) {
         for (id, variable) in variables.iter().enumerate() {
-            let ty = self.import(&variable.ty);
-            self.variables.insert(id, ty);
+            if let Some(ty) = variable.known_type() {
+                let ty = self.import(ty);
+                self.variables.insert(id, ty);
+            }
         }
     }
 

@@ -1,29 +1,37 @@
 //! The least fixpoint, as text.
 
-use crate::check::{Model, TooLarge};
+use crate::check::{Budget, Model};
 use crate::rules::print::Printer;
-use crate::{Interrupt, Program};
+use crate::{Options, Outcome, Program};
 
 /// Why a model was not finished.
 #[derive(Debug)]
 pub enum ModelError<E> {
-    /// There are too many terms of this size for the named function, or the work was interrupted.
+    /// There are too many terms of this size for the named function.
     TooLarge(String),
+    /// The limit that was reached, or the interrupt.
+    Limit(Outcome),
     /// What the caller's `report` returned.
     Stopped(E),
 }
 
-/// Calls `report` with each ground call and value of the program's own functions.
+/// Calls `report` with each ground call and value of the program's own functions. Of `limits`, the time, the memory
+/// and the interrupt count.
 pub fn model<E>(
     program: &Program,
     size: usize,
-    interrupt: &Interrupt,
+    limits: &Options,
     mut report: impl FnMut(&str, &str) -> Result<(), E>,
 ) -> Result<(), ModelError<E>> {
-    let system = &program.world.system;
-    let (mut model, mut printer) = (Model::new(system, size, interrupt.clone()), Printer::new(system));
+    let (system, budget) = (&program.world.system, Budget::new(limits));
+    let (mut model, mut printer) = (Model::new(system, size, &budget), Printer::new(system));
     for id in program.world.own_functions() {
-        for (call, value) in model.equations(id).map_err(|TooLarge| ModelError::TooLarge(system[id].name.clone()))? {
+        let unfinished =
+            || budget.stop().map_or_else(|| ModelError::TooLarge(system[id].name.clone()), ModelError::Limit);
+        for (call, value) in model.equations(id).map_err(|_| unfinished())? {
+            if !budget.allows(call.size() + value.size()) {
+                return Err(unfinished());
+            }
             report(&printer.term(&call), &printer.term(&value)).map_err(ModelError::Stopped)?;
         }
     }

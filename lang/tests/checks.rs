@@ -3,10 +3,10 @@
 use super::equivalence::{MODEL_SIZE, checked, holds, pair_of, small_instances};
 use super::generate::Generator;
 use super::{for_all, load, run};
-use crate::check::{Model, Property, Universe};
+use crate::check::{Budget, Model, Property, Universe};
 use crate::rules::Term;
 use crate::rules::print::Printer;
-use crate::services::{Verdict, check};
+use crate::services::{ModelError, Verdict, check, model};
 use crate::{Options, Outcome, Program, Source, Strategy};
 
 fn verdicts(program: &Program) -> Vec<Verdict> {
@@ -34,7 +34,9 @@ fn verdicts_on_functions_hold() {
                 assert!(is_shown, "{context}, but {query} does not show it");
             }
             let id = checked(&program, &subject).value.as_function().unwrap();
-            let rows = (0..7).flat_map(|size| Universe::new(system, 5000).rows(&system[id].parameters, size).unwrap());
+            let budget = Budget::default();
+            let rows = (0..7)
+                .flat_map(|size| Universe::new(system, &budget, 5000).rows(&system[id].parameters, size).unwrap());
             for call in
                 rows.take(25).filter(|_| answer == "yes").map(|row| Printer::new(system).term(&Term::call(id, row)))
             {
@@ -67,7 +69,8 @@ fn verdicts_on_claims_hold() {
         let program = load(&format!("{text}property p. {call} = {other} where {typed}, {condition}. end."));
         let Verdict { answer, witness, .. } = verdicts(&program).pop().unwrap();
         let query = checked(&program, &format!("{pair} when {condition}, {call} = {other}"));
-        let mut model = Model::new(&program.world.system, MODEL_SIZE, Default::default());
+        let budget = Budget::default();
+        let mut model = Model::new(&program.world.system, MODEL_SIZE, &budget);
         let is_counterexample = |instance| {
             holds(&mut model, &query.goals[0], instance) == Some(true)
                 && holds(&mut model, &query.goals[1], instance) == Some(false)
@@ -86,6 +89,45 @@ fn verdicts_on_claims_hold() {
         }
     });
     assert!(proved.get() > 10, "too few claims were proved to test anything");
+}
+
+fn reason(text: &str, wanted: Property) -> String {
+    verdicts(&load(text)).into_iter().rfind(|verdict| verdict.property == wanted).unwrap().reason
+}
+
+#[test]
+fn a_verdict_states_what_it_rests_on() {
+    let down = "function down(Fs:list(number -> number), N:number):number.
+        down([], N) = N.
+        down([F|Fs], N) = if F(N) < N then down([F|Fs], F(N)) else N.
+        end.";
+    assert!(reason(down, Property::Termination).ends_with("passed to it terminate and are deterministic"));
+    assert!(reason(down, Property::Confluence).ends_with("passed to it are deterministic"));
+    assert!(reason(down, Property::Completeness).ends_with("passed to it always have a value"));
+
+    let claim = "property p. length(map(F, Xs)) = length(Xs). end.";
+    assert!(reason(claim, Property::Claim).ends_with("those that its variables stand for"));
+
+    let either = "function slow(N:number):boole. slow(0) = true. slow(N+1) = slow(N). end.
+        function f(N:number):boole. f(N) = slow(5000) or f(N). end.";
+    assert!(reason(either, Property::Termination).contains("under `--strategy value`"));
+}
+
+#[test]
+fn limits_stop_a_check_and_a_model() {
+    let program = load(
+        "function f(Xs,Ys:list(number)):number. f(Xs, Ys) = length(Xs ++ Ys). end. property p. f(Xs, []) = length(Xs). end.",
+    );
+    let no_time = Options { time: Some(std::time::Duration::ZERO), ..Options::default() };
+    let no_room = Options { memory: 10_000, ..Options::default() };
+    assert_eq!(verdicts(&program).pop().unwrap().answer, "yes");
+    for (limits, outcome) in [(no_time, Outcome::TimeLimit), (no_room, Outcome::MemoryLimit)] {
+        let verdict = check(&program, &limits, &mut |_| {}).pop().unwrap();
+        assert_eq!((verdict.answer, verdict.limit), ("maybe", Some(outcome)));
+
+        let ending = model(&program, 14, &limits, |_, _| Ok::<(), ()>(()));
+        assert!(matches!(ending, Err(ModelError::Limit(limit)) if limit == outcome), "{ending:?}");
+    }
 }
 
 #[test]

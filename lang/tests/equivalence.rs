@@ -2,7 +2,7 @@
 
 use super::generate::{Generator, Scope};
 use super::{for_all, load, machines, run};
-use crate::check::{Model, Universe};
+use crate::check::{Budget, Model, Universe};
 use crate::rules::print::Printer;
 use crate::rules::{Goal, Query, Substitution, Term};
 use crate::{Answer, Options, Outcome, Program, Search, Strategy};
@@ -28,7 +28,7 @@ pub fn pair_of(scope: &Scope) -> String {
 }
 
 pub fn small_instances(program: &Program, query: &Query) -> Vec<Substitution> {
-    let values = Universe::new(&program.world.system, 5000).up_to(&query.value_type, 8).unwrap();
+    let values = Universe::new(&program.world.system, &Budget::default(), 5000).up_to(&query.value_type, 8).unwrap();
     values.iter().take(60).map(|value| Substitution::matcher(&query.value, value).unwrap()).collect()
 }
 
@@ -46,8 +46,8 @@ fn every_engine_agrees_with_the_model() {
         let (scope, call, other) = generator.equation();
         let goal = format!("{call} {} {other}", if generator.tape.one_in(5) { "\\=" } else { "=" });
         let (program, asked) = (load(&text), format!("{} when {goal}", pair_of(&scope)));
-        let (query, mut model) =
-            (checked(&program, &asked), Model::new(&program.world.system, MODEL_SIZE, Default::default()));
+        let budget = Budget::default();
+        let (query, mut model) = (checked(&program, &asked), Model::new(&program.world.system, MODEL_SIZE, &budget));
         let instances = small_instances(&program, &query).into_iter().filter_map(|instance| {
             Some((instance.instantiate(&query.value), holds(&mut model, &query.goals[0], &instance)?))
         });
@@ -104,7 +104,7 @@ fn ground_terms_have_the_value_of_the_model() {
         let (call, program) = (generator.call(&function, &Scope::new(), 4), load(&text));
         let system = &program.world.system;
         let values =
-            Model::new(system, MODEL_SIZE, Default::default()).values_of(&checked(&program, &call).value).unwrap();
+            Model::new(system, MODEL_SIZE, &Budget::default()).values_of(&checked(&program, &call).value).unwrap();
         let Some(expected) = values.first().map(|value| Printer::new(system).term(value)) else { return };
         for options in machines(&Options::default()) {
             let (answers, _) = run(&program, &call, &options);

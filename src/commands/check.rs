@@ -7,16 +7,18 @@ use serde_json::json;
 use talos::services::{self, Verdict};
 use talos::{Interrupt, Severity};
 
+use super::report::limit;
 use crate::arguments::Check;
 use crate::console::{Console, catch_interrupts};
 use crate::files;
 use crate::status::Status;
 
-pub fn check(Check { files, deny_warnings, output }: &Check, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn check(Check { files, deny_warnings, limits, output }: &Check, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console { denies_warnings: *deny_warnings, ..Console::new(*output) };
     let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
-    let verdicts = services::check(&program, interrupt, &mut |name| console.progress(&format!("checking {name}")));
+    let limits = &limits.options(interrupt);
+    let verdicts = services::check(&program, limits, &mut |name| console.progress(&format!("checking {name}")));
     console.progress("");
     if interrupt.is_raised() {
         return Ok(Status::Interrupted);
@@ -26,7 +28,7 @@ pub fn check(Check { files, deny_warnings, output }: &Check, interrupt: &Interru
 
     let mut table = Table::new();
     table.load_style(presets::NOTHING);
-    for (index, Verdict { property, subject, answer, reason, witness }) in verdicts.iter().enumerate() {
+    for (index, Verdict { property, subject, answer, reason, witness, .. }) in verdicts.iter().enumerate() {
         let is_continued = index > 0 && verdicts[index - 1].subject == *subject;
         table.add_row([if is_continued { "" } else { subject }, property.name(), answer, reason]);
         console.emit(|| {
@@ -38,9 +40,13 @@ pub fn check(Check { files, deny_warnings, output }: &Check, interrupt: &Interru
     let counts = ["yes", "no", "maybe"]
         .map(|answer| format!("{} {answer}", verdicts.iter().filter(|verdict| verdict.answer == answer).count()));
     console.say(format!("{}\n\n{}", table.trim_fmt(), counts.join(", ")).trim_start_matches('\n'))?;
+    let stop = verdicts.iter().find_map(|verdict| limit(verdict.limit?, limits));
+    stop.iter().for_each(|stop| console.remark(stop));
     let fails = |severity| severity == Severity::Error || severity == Severity::Warning && *deny_warnings;
     Ok(if findings.iter().chain(program.warnings()).any(|finding| fails(finding.severity())) {
         Status::Failure
+    } else if stop.is_some() {
+        Status::Limit
     } else {
         Status::Success
     })

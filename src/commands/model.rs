@@ -6,18 +6,20 @@ use serde_json::json;
 use talos::Interrupt;
 use talos::services::{self, ModelError};
 
+use super::report::limit;
 use crate::arguments::Model;
 use crate::console::{Console, catch_interrupts};
 use crate::files;
 use crate::status::Status;
 use crate::stdout::Stdout;
 
-pub fn model(Model { files, size, output }: &Model, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn model(Model { files, size, limits, output }: &Model, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(*output);
     let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
     let mut out = io::BufWriter::new(Stdout);
-    let outcome = services::model(&program, (*size).into(), interrupt, |call, value| match console.json {
+    let limits = &limits.options(interrupt);
+    let outcome = services::model(&program, (*size).into(), limits, |call, value| match console.json {
         true => writeln!(out, "{}", json!({"type": "equation", "call": call, "value": value})),
         false => writeln!(out, "{call} = {value}"),
     });
@@ -25,7 +27,10 @@ pub fn model(Model { files, size, output }: &Model, interrupt: &Interrupt) -> io
     match outcome {
         Ok(()) => Ok(Status::Success),
         Err(ModelError::Stopped(error)) => Err(error),
-        Err(ModelError::TooLarge(_)) if interrupt.is_raised() => Ok(Status::Interrupted),
+        Err(ModelError::Limit(outcome)) => {
+            limit(outcome, limits).iter().for_each(|stop| console.remark(stop));
+            console.emit(|| json!({"type": "stopped", "outcome": outcome.name()})).map(|()| outcome.into())
+        }
         Err(ModelError::TooLarge(name)) => {
             let message = format!("`{name}` has too many ground instances at size {size}; try a smaller one");
             console.file_error("too-large", &files[0], &message).map(|()| Status::Failure)

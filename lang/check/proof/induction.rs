@@ -4,6 +4,7 @@
 use indexmap::IndexMap;
 
 use super::{Exhausted, Simplifier, as_fact, conditional, guarded};
+use crate::check::Budget;
 use crate::rules::{
     ConId, Goal, Head, Substitution, System, Term, Type, TypeHead, TypeId, VarId, decompose, keeps_types,
 };
@@ -86,9 +87,9 @@ pub struct Prover<'a> {
 type Proved = Result<bool, Exhausted>;
 
 impl<'a> Prover<'a> {
-    pub fn new(system: &'a System, fuel: usize) -> Self {
+    pub fn new(system: &'a System, budget: &'a Budget, fuel: usize) -> Self {
         Prover {
-            simplifier: Simplifier::new(system, fuel),
+            simplifier: Simplifier::new(system, budget, fuel),
             system,
             next_variable: usize::MAX / 2,
             used_induction: false,

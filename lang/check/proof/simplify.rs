@@ -4,6 +4,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
 use super::{Arithmetic, Fact, as_fact, conditional, equal, fact};
+use crate::check::Budget;
 use crate::rules::{FunId, FunctionKind, Goal, Head, Rule, Substitution, System, Term, calculate, decompose};
 use crate::stack::deep;
 
@@ -22,7 +23,10 @@ pub enum Exhausted {
 
 pub struct Simplifier<'a> {
     pub system: &'a System,
+    budget: &'a Budget,
     pub fuel: usize,
+    /// Whether a call has been left standing, where strict evaluation might have failed.
+    pub was_stuck: bool,
     /// Terms that are assumed to equal constructor terms.
     pub facts: Vec<(Term, Term)>,
     /// Proved equations, used from left to right.
@@ -34,10 +38,12 @@ pub struct Simplifier<'a> {
 }
 
 impl<'a> Simplifier<'a> {
-    pub fn new(system: &'a System, fuel: usize) -> Self {
+    pub fn new(system: &'a System, budget: &'a Budget, fuel: usize) -> Self {
         Simplifier {
             system,
+            budget,
             fuel,
+            was_stuck: false,
             facts: Vec::new(),
             lemmas: Vec::new(),
             undecided: Vec::new(),
@@ -46,7 +52,7 @@ impl<'a> Simplifier<'a> {
     }
 
     pub fn spend(&mut self, amount: usize) -> Result<(), Exhausted> {
-        self.fuel = self.fuel.saturating_sub(amount);
+        self.fuel = if self.budget.allows(amount) { self.fuel.saturating_sub(amount) } else { 0 };
         if self.fuel == 0 { Err(Exhausted::Fuel) } else { Ok(()) }
     }
 
@@ -67,14 +73,19 @@ impl<'a> Simplifier<'a> {
                 let condition = self.normal_form(condition, values)?;
                 return match self.decide(&condition) {
                     Some(holds) => self.normal_form(if holds { then } else { otherwise }, values),
-                    None => Ok(conditional(condition, as_it_stands(then), as_it_stands(otherwise))),
+                    None => {
+                        self.was_stuck = true;
+                        Ok(conditional(condition, as_it_stands(then), as_it_stands(otherwise)))
+                    }
                 };
             }
             let arguments =
                 term.arguments().iter().map(|argument| self.normal_form(argument, values)).collect::<Result<_, _>>()?;
             let redex = term.with_arguments(arguments);
             self.spend(if redex.size() > LARGEST_TERM { usize::MAX } else { redex.size() / 64 })?;
-            self.contract(redex)
+            let normal = self.contract(redex)?;
+            self.was_stuck |= self.system.is_redex(&normal);
+            Ok(normal)
         })
     }
 
@@ -83,7 +94,7 @@ impl<'a> Simplifier<'a> {
         let mut arithmetic = Arithmetic::default();
         arithmetic.assume(&self.facts.iter().map(as_fact).chain(more.iter().cloned()).collect::<Vec<Fact>>());
         let is_refuted = self.fuel > 0 && arithmetic.is_contradictory();
-        self.fuel = self.fuel.saturating_sub(arithmetic.work.get() + 4 * (self.facts.len() + more.len()));
+        _ = self.spend(arithmetic.work.get() + 4 * (self.facts.len() + more.len()));
         is_refuted
     }
 
@@ -174,10 +185,12 @@ impl<'a> Simplifier<'a> {
             Vec::from_iter(self.lemmas.iter().filter(|lemma| lemma.left.as_function() == Some(id)).cloned()),
         );
         self.spend(system[id].rules.len() / 8)?;
+        let was_stuck = self.was_stuck;
         for rule in system[id].rules.iter().filter(|_| unfolds) {
             if let Some(values) = self.applies(rule, redex)? {
                 return self.normal_form(&rule.right, Some(&values));
             }
+            self.was_stuck = was_stuck;
         }
         if let (FunId::AND | FunId::OR | FunId::NOT, true) = (id, redex.has_variables()) {
             let (last, [yes, no]) = (redex.arguments().last().unwrap_or(redex).clone(), [true, false].map(Term::boole));

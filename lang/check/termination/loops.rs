@@ -1,32 +1,22 @@
 //! Loops: a call that comes back to itself, or to an instance of itself.
+//!
+//! Many steps prove nothing, since the next may be a failure. So a loop counts only if nothing on the way can fail.
 
 use crate::check::proof::{Exhausted, Simplifier};
-use crate::check::{Checker, Verdict};
+use crate::check::{Checker, Property, Verdict};
 use crate::driver::{Outcome, Strategy};
-use crate::rules::{Claim, FunId, Head, Rule, Substitution, Term};
+use crate::list::List;
+use crate::rules::{Claim, FunId, Head, Rule, Substitution, System, Term, decompose};
 use crate::stack::deep;
 use crate::text::{Code, Problem, Severity};
 
 const MOST_UNFOLDINGS: usize = 40;
 const MOST_RULES: usize = 50;
+const LARGEST_REDUCT: usize = 1000;
 const CANDIDATES: usize = 100;
 const EVALUATION_FUEL: usize = 400;
+const PREREQUISITE_FUEL: usize = 5000;
 const REPLAY_STEPS: u64 = 3000;
-
-/// The calls that evaluating `term` is sure to come to, each with whether it stands under constructors alone.
-fn sure_calls(term: &Term, guard: Guard, found: &mut Vec<(Term, Guard)>) {
-    let inner = match (guard, term.is_constructor_rooted()) {
-        (Guard::Call, _) | (_, false) => Guard::Call,
-        _ => Guard::Constructors,
-    };
-    let evaluated = match term.head() {
-        Head::Lambda(_) => &[][..],
-        Head::If => &term.arguments()[..1],
-        _ => term.arguments(),
-    };
-    found.extend(term.as_function().map(|_| (term.clone(), guard)));
-    evaluated.iter().filter(|part| part.has_calls()).for_each(|part| deep(|| sure_calls(part, inner, found)));
-}
 
 /// What stands above a call.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,102 +26,180 @@ enum Guard {
     Call,
 }
 
-/// The instance of `start.left` that its right-hand side rewrites to, by unconditional rules, if it is soon found.
-fn recurrence<'r>(start: &Rule, rules_for: impl Fn(FunId) -> Vec<&'r Rule>) -> Option<(Term, Guard)> {
-    let mut calls = Vec::new();
-    sure_calls(&start.right, Guard::Nothing, &mut calls);
-    for index in (0..MOST_UNFOLDINGS).filter(|_| start.conditions.is_empty()) {
-        let (call, guard) = calls.get(index)?.clone();
+/// How evaluation comes to a call.
+#[derive(Clone)]
+struct Way {
+    guard: Guard,
+    /// What any strategy evaluates first.
+    siblings: List<Term>,
+    /// What a strict one evaluates too: the arguments of the calls on the way.
+    arguments: List<Term>,
+    /// Whether each equation on the way applies without evaluating anything, and is the only one that can.
+    is_forced: bool,
+}
+
+impl Way {
+    fn start() -> Way {
+        Way { guard: Guard::Nothing, siblings: List::default(), arguments: List::default(), is_forced: true }
+    }
+
+    /// On from `call`, by `rule`.
+    fn through(&self, system: &System, call: &Term, rule: &Rule) -> Way {
+        let mut way = self.clone();
+        way.arguments.prepend(call.arguments().iter().cloned());
+        way.is_forced &= rule.has_plain_patterns() && !rule.has_eager_variables() && is_alone(system, rule);
+        way
+    }
+}
+
+/// Whether no other equation of its function overlaps with it, nor could ask for an argument first.
+fn is_alone(system: &System, rule: &Rule) -> bool {
+    let Some(id) = rule.left.as_function() else { return false };
+    let is_apart = |other: &Rule| {
+        let clash = |(own, theirs): (&Term, &Term)| {
+            own.is_constructor_rooted() && theirs.is_constructor_rooted() && decompose(own, theirs).is_none()
+        };
+        std::ptr::eq(other, rule) || rule.patterns().iter().zip(other.patterns()).any(clash)
+    };
+    system[id].rules.len() <= MOST_RULES && system[id].rules.iter().all(is_apart)
+}
+
+/// The calls in `term` that strict evaluation comes to, unless something before them fails.
+fn sure_calls(term: &Term, way: &Way, found: &mut Vec<(Term, Way)>) {
+    found.extend(term.as_function().map(|_| (term.clone(), way.clone())));
+    let evaluated = match term.head() {
+        Head::Lambda(_) => &[][..],
+        Head::If => &term.arguments()[..1],
+        _ => term.arguments(),
+    };
+    let is_demanded = way.guard != Guard::Call && term.is_constructor_rooted();
+    let mut inner = Way { guard: if is_demanded { Guard::Constructors } else { Guard::Call }, ..way.clone() };
+    for part in evaluated.iter().filter(|part| part.has_calls() || part.has_variables()) {
+        deep(|| sure_calls(part, &inner, found));
+        inner.siblings.push(part.clone());
+    }
+}
+
+/// The instances of `start.left` that its right-hand side soon rewrites to, by unconditional rules.
+fn recurrences<'r>(system: &System, start: &Rule, rules_for: impl Fn(FunId) -> Vec<&'r Rule>) -> Vec<(Term, Way)> {
+    let (mut calls, mut found) = (Vec::new(), Vec::new());
+    if start.conditions.is_empty() {
+        sure_calls(&start.right, &Way::start(), &mut calls);
+    }
+    for index in 0..MOST_UNFOLDINGS {
+        let Some((call, way)) = calls.get(index).cloned() else { break };
         if Substitution::matcher(&start.left, &call).is_some() {
-            return Some((call, guard));
+            found.push((call.clone(), way.through(system, &call, start)));
+            continue;
         }
-        let unfolded = rules_for(call.as_function()?)
-            .into_iter()
-            .filter(|rule| rule.conditions.is_empty() && !rule.right.occurrences().any(|id| !rule.left.contains(id)));
-        for reduct in unfolded
-            .filter_map(|rule| Some(Substitution::matcher(&rule.left, &call)?.instantiate(&rule.right)))
-            .filter(|reduct| reduct.size() < 1000)
-        {
-            sure_calls(&reduct, guard, &mut calls);
+        let is_plain =
+            |rule: &&Rule| rule.conditions.is_empty() && rule.right.occurrences().all(|id| rule.left.contains(id));
+        for rule in call.as_function().into_iter().flat_map(&rules_for).filter(is_plain) {
+            let reduct = Substitution::matcher(&rule.left, &call).map(|values| values.instantiate(&rule.right));
+            if let Some(reduct) = reduct.filter(|reduct| reduct.size() < LARGEST_REDUCT) {
+                sure_calls(&reduct, &way.through(system, &call, rule), &mut calls);
+            }
         }
     }
-    None
+    found
 }
 
 impl Checker<'_> {
-    pub(super) fn find_loop(&mut self, id: FunId) -> Option<Verdict> {
+    pub(in crate::check) fn find_loop(&mut self, id: FunId) -> Option<Verdict> {
         let system = self.system;
-        for rule in system[id].rules.iter().take(MOST_RULES).filter(|rule| !rule.searches()) {
-            let Some((again, guard)) = recurrence(rule, |id| system[id].rules.iter().take(MOST_RULES).collect()) else {
-                continue;
-            };
-            let path = format!("`{}` leads to `{}`", self.quote_in(rule, &rule.left), self.quote_in(rule, &again));
-            let verdict = self
-                .ground_calls(&rule.left, 1)
-                .first()
-                .and_then(|call| self.runs_on(call, rule, &path, guard == Guard::Constructors));
-            if verdict.is_some() {
-                return verdict;
+        let rules_for = |id: FunId| system[id].rules.iter().take(MOST_RULES).filter(|rule| !rule.searches()).collect();
+        let own: Vec<&Rule> = rules_for(id);
+        for rule in own {
+            for (again, way) in recurrences(system, rule, rules_for) {
+                let Some(strategy) = self.strategy_that_follows(&way) else { continue };
+                let path = format!("`{}` leads to `{}`", self.quote_in(rule, &rule.left), self.quote_in(rule, &again));
+                let is_stream = way.guard == Guard::Constructors;
+                let call = self.ground_calls(&rule.left, 1).pop();
+                if let Some(verdict) = call.and_then(|call| self.runs_on(&call, strategy, rule, &path, is_stream)) {
+                    return Some(verdict);
+                }
             }
         }
+
         let call = Term::call(id, (0..system[id].parameters.len()).map(Term::variable).collect());
         self.ground_calls(&call, CANDIDATES).iter().find_map(|call| {
-            let Err(Exhausted::Loop(again)) = Simplifier::new(system, EVALUATION_FUEL).simplify(call) else {
+            let mut simplifier = Simplifier::new(system, self.budget, EVALUATION_FUEL);
+            let (Err(Exhausted::Loop(again)), false) = (simplifier.simplify(call), simplifier.was_stuck) else {
                 return None;
             };
             let rule = system[id].rules.iter().find(|rule| Substitution::matcher(&rule.left, call).is_some())?;
-            self.runs_on(call, rule, &format!("`{}` leads to itself", self.quote(&again)), false)
+            self.runs_on(call, Strategy::Value, rule, &format!("`{}` leads to itself", self.quote(&again)), false)
         })
     }
 
-    fn runs_on(&self, call: &Term, rule: &Rule, path: &str, is_stream: bool) -> Option<Verdict> {
-        let is_endless = |&strategy: &Strategy| {
-            matches!(self.replay(call, Vec::new(), strategy, REPLAY_STEPS).outcome, Some(Outcome::StepLimit))
+    /// A strategy that is sure to go this way round for ever, or else into another loop.
+    fn strategy_that_follows(&self, way: &Way) -> Option<Strategy> {
+        let are_safe = |terms: &List<Term>| terms.iter().all(|term| self.never_fails(term));
+        if !are_safe(&way.siblings) {
+            return None;
+        }
+        // Lazily, a variable may stand for an argument of an earlier round, which a sibling would then evaluate.
+        let has_safe_arguments = are_safe(&way.arguments);
+        let is_lazy_safe = has_safe_arguments || !way.siblings.iter().any(Term::has_variables);
+        if way.guard != Guard::Call && way.is_forced && is_lazy_safe {
+            Some(Strategy::Need)
+        } else {
+            has_safe_arguments.then_some(Strategy::Value)
+        }
+    }
+
+    /// Whether every ground instance of `term` has a value or loops.
+    fn never_fails(&self, term: &Term) -> bool {
+        let is_complete = |part: &Term| match part.head() {
+            Head::Function(id) => self.verdict(Property::Completeness, *id).is_yes(),
+            head => *head != Head::Apply,
         };
-        let strategy = [Strategy::Need, Strategy::Value].into_iter().find(is_endless)?;
+        let mut simplifier = Simplifier::new(self.system, self.budget, PREREQUISITE_FUEL);
+        term.subterms(Term::has_calls).all(is_complete)
+            || !matches!(simplifier.simplify(term), Err(Exhausted::Fuel)) && !simplifier.was_stuck
+    }
+
+    /// The verdict on a loop that has been proved, if its witness can be run.
+    fn runs_on(&self, call: &Term, strategy: Strategy, rule: &Rule, path: &str, is_stream: bool) -> Option<Verdict> {
+        if self.replay(call, Vec::new(), strategy, REPLAY_STEPS).outcome != Some(Outcome::StepLimit) {
+            return None;
+        }
+        let quoted = self.quote(call);
         let problem = if is_stream {
             let message = format!(
-                "`{}` is a stream: {path} under a constructor, so lazy strategies can use as much of it as they need",
-                self.quote(call)
+                "`{quoted}` is a stream: {path} under a constructor, so lazy strategies can use as much of it as they need"
             );
             Problem { severity: Severity::Note, ..Problem::warning(Code::Stream, rule.span, message) }
         } else {
-            Problem::warning(
-                Code::NotTerminating,
-                rule.span,
-                format!("`{}` does not end under `--strategy {strategy}`: {path}", self.quote(call)),
-            )
+            let message = format!("`{quoted}` does not end under `--strategy {strategy}`: {path}");
+            Problem::warning(Code::NotTerminating, rule.span, message)
         };
         Some(Verdict::no(self.show(call), problem))
     }
 
-    /// The loop is replayed with the lemmas back in place.
+    /// Rewriting is endless in some order. The witness is an instance on which `lazy-simplify` is seen to go on.
     pub(super) fn find_lemma_loop(&mut self, lemma: &Claim, lemmas: &[&Rule]) -> Option<Verdict> {
         let mut system = self.system.clone();
-        lemmas
-            .iter()
-            .for_each(|&rule| rule.left.as_function().into_iter().for_each(|id| system[id].lemmas.push(rule.clone())));
+        for &rule in lemmas {
+            rule.left.as_function().into_iter().for_each(|id| system[id].lemmas.push(rule.clone()));
+        }
+        let with_lemmas = Checker::new(&system, self.budget);
+        let goes_on = |call: &Term| {
+            with_lemmas.replay(call, Vec::new(), Strategy::LazySimplify, REPLAY_STEPS).outcome
+                == Some(Outcome::StepLimit)
+        };
         lemma.equations.iter().find_map(|rule| {
-            let (again, _) =
-                recurrence(rule, |id| system[id].lemmas.iter().chain(&system[id].rules).take(MOST_RULES).collect())?;
-            let call = self
-                .instances(&rule.left, &|id| rule.variables[id].ty.clone(), 8)
-                .iter()
-                .map(|instance| instance.instantiate(&rule.left))
-                .find(|call| {
-                    Checker::new(&system, self.interrupt.clone())
-                        .replay(call, Vec::new(), Strategy::LazySimplify, REPLAY_STEPS)
-                        .outcome
-                        == Some(Outcome::StepLimit)
-                })?;
+            let rules_for = |id: FunId| system[id].lemmas.iter().chain(&system[id].rules).take(MOST_RULES).collect();
+            let (again, _) = recurrences(&system, rule, rules_for).into_iter().next()?;
+            let instances = self.instances(&rule.left, &|id| rule.variables[id].ty.clone(), 8);
+            let call = instances.iter().map(|instance| instance.instantiate(&rule.left)).find(goes_on)?;
+
             let path = format!("`{}` leads to `{}`", self.quote_in(rule, &rule.left), self.quote_in(rule, &again));
-            let message =
-                format!("simplifying `{}` does not end under `--strategy lazy-simplify`: {path}", self.quote(&call));
-            Some(Verdict::no(
-                self.show(&call),
-                Problem::warning(Code::NotTerminating, rule.span, message)
-                    .hint("turn the lemma round, or declare it as a `property`"),
-            ))
+            let message = format!("the equations and lemmas can simplify `{}` for ever: {path}", self.quote(&call));
+            let problem = Problem::warning(Code::NotTerminating, rule.span, message)
+                .hint("`--strategy lazy-simplify` shows it")
+                .hint("turn the lemma round, or declare it as a `property`");
+            Some(Verdict::no(self.show(&call), problem))
         })
     }
 }

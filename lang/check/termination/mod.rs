@@ -4,13 +4,14 @@ mod loops;
 mod path_order;
 mod size_change;
 mod sizes;
+mod unknown_functions;
 
 pub use sizes::SizeBounds;
 
 use super::proof::{Fact, fact};
 use super::{Checker, Property, Verdict};
 use crate::rules::print::{Printer, Terms};
-use crate::rules::{Claim, FunId, FunctionKind, Goal, Head, Rule, Term, Type, TypeHead, TypeId};
+use crate::rules::{Claim, FunId, FunctionKind, Goal, Head, Rule, System, Term, Type};
 
 /// A dependency pair: `rule` calls `call` where `facts` hold.
 pub struct Pair<'r> {
@@ -46,19 +47,38 @@ pub fn calls_in(rule: &Rule) -> Vec<(Term, Vec<Fact>)> {
     calls
 }
 
+/// Whether the rule makes a function value that can lead to a recursive call, of which nothing is known yet.
+fn passes_on(system: &System, rule: &Rule, is_recursive: &dyn Fn(&Term) -> bool) -> bool {
+    let is_function = |part: &&Term| matches!(part.head(), Head::Lambda(_)) || system.is_partial(part);
+    let mut functions = rule.body().flat_map(|term| term.subterms(Term::has_calls)).filter(is_function);
+    functions.any(|function| function.subterms(Term::has_calls).any(is_recursive))
+}
+
+/// How termination was proved.
+struct Proof {
+    method: &'static str,
+    /// Whether it takes two equal calls of a function that is passed to agree.
+    needs_determinism: bool,
+}
+
 impl Checker<'_> {
     pub(super) fn termination(&mut self, group: &[FunId]) -> Vec<Verdict> {
         let proof = self.termination_proof(group);
-        self.bounds.learn(self.system, group, self.calls_are_deterministic(group));
-        group
-            .iter()
-            .map(|&id| {
-                proof.clone().map_or_else(|doubt| self.find_loop(id).unwrap_or(Verdict::Maybe(doubt)), Verdict::Yes)
-            })
-            .collect()
+        self.bounds.learn(self.system, self.budget, group, self.calls_are_deterministic(group));
+        let Proof { method, needs_determinism } = match proof {
+            Ok(proof) => proof,
+            Err(doubt) => return vec![Verdict::Maybe(doubt); group.len()],
+        };
+        let wanted = if needs_determinism { "terminate and are deterministic" } else { "terminate" };
+        let verdicts = group.iter().map(|&id| Verdict::Yes(format!("{method}{}", self.proviso(id, wanted)))).collect();
+        let depends = |id: &FunId| self.is_higher_order(*id) || self.system.holds_functions(&self.system[*id].result);
+        if needs_determinism && group.iter().any(depends) {
+            self.need_determinism.extend(group);
+        }
+        verdicts
     }
 
-    fn termination_proof(&self, group: &[FunId]) -> Result<String, String> {
+    fn termination_proof(&self, group: &[FunId]) -> Result<Proof, String> {
         let system = self.system;
         let rules = || group.iter().flat_map(|&id| &system[id].rules);
         if group.iter().any(|&id| self.binder_goals(id).is_some()) {
@@ -83,26 +103,39 @@ impl Checker<'_> {
                 })
             })
             .collect();
-        let is_higher_order =
-            group.iter().flat_map(|&id| &system[id].parameters).any(|ty| ty.head() == TypeHead::Data(TypeId::ARROW));
-        let assumption = if is_higher_order { "; this assumes that the functions passed to it terminate" } else { "" };
-        if pairs.is_empty() {
-            return Ok(format!("it is not recursive{assumption}"));
-        }
         let is_deterministic = self.calls_are_deterministic(group);
+        let may_assume_determinism = is_deterministic && !rules().any(|rule| passes_on(system, rule, &is_recursive));
+        let demanding = group.iter().flat_map(|&id| system.callees(id)).find(|id| self.need_determinism.contains(id));
+        if let Some(callee) = demanding.filter(|_| !may_assume_determinism) {
+            let name = &system[callee].name;
+            return Err(format!("it calls `{name}`, which is known to terminate only on deterministic functions"));
+        }
+        let proof = |method| Proof { method, needs_determinism: demanding.is_some() };
+        if pairs.is_empty() {
+            return Ok(proof("it is not recursive"));
+        }
+
         let is_reliable = |term: &Term| {
             term.functions().all(|id| !self.are_recursive(group[0], id) && (is_deterministic || id.is_arithmetic()))
         };
-        let Some(unproved) = size_change::unproved(system, &self.bounds, &pairs, &is_reliable) else {
-            return Ok(format!("every cycle of calls makes an argument smaller{assumption}"));
+        let descent = "every cycle of calls makes an argument smaller";
+        let apart = Vec::from_iter(pairs.iter().map(|pair| pair.with_mentions_apart(system)));
+        let Some(unproved) = size_change::unproved(system, self.budget, &self.bounds, &apart, &is_reliable) else {
+            return Ok(proof(descent));
         };
-        match path_order::orients_pairs(system, &pairs) {
-            true => Ok("its dependency pairs decrease in a path order".to_owned()),
-            false => Err(format!(
-                "nothing was found that decreases in the call `{}`",
-                self.quote_in(unproved.rule, &unproved.call)
-            )),
+        if self.budget.stop().is_none() && path_order::orients_pairs(system, &pairs) {
+            return Ok(proof("its dependency pairs decrease in a path order"));
         }
+        let has_lost =
+            pairs.iter().zip(&apart).any(|(pair, apart)| pair.call != apart.call || pair.facts != apart.facts);
+        if has_lost
+            && may_assume_determinism
+            && size_change::unproved(system, self.budget, &self.bounds, &pairs, &is_reliable).is_none()
+        {
+            return Ok(Proof { method: descent, needs_determinism: true });
+        }
+        let Pair { rule, call, .. } = &pairs[unproved];
+        Err(format!("nothing was found that decreases in the call `{}`", self.quote_in(rule, call)))
     }
 
     /// Whether the calls that the group makes of other functions have one value each, and so one size.
@@ -167,8 +200,13 @@ impl Checker<'_> {
         let doubtful = functions.iter().find(|&&id| !self.verdict(Property::Termination, id).is_yes());
         match doubtful {
             None if !lemma.equations.iter().flat_map(Rule::body).any(Term::has_calls) => {
-                Verdict::Yes("it makes no new call".to_owned())
+                let proviso = match functions.iter().any(|&id| self.is_higher_order(id)) {
+                    true => "; this assumes that the functions in it terminate on those passed to them",
+                    false => "",
+                };
+                Verdict::Yes(format!("it makes no new call{proviso}"))
             }
+            _ if self.budget.stop().is_some() => Verdict::Maybe(String::new()),
             _ if path_order::orients_rules(&rules) => {
                 Verdict::Yes("the equations and lemmas decrease together in a path order".to_owned())
             }

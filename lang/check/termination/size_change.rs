@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use super::{Pair, SizeBounds};
+use crate::check::Budget;
 use crate::check::proof::Fact;
 use crate::rules::{ConId, FunId, Head, Substitution, System, Term, Type, TypeId};
 
@@ -14,6 +15,7 @@ const MOST_GRAPHS: usize = 20_000;
 const MOST_SEPARATE_PAIRS: usize = 40;
 const MOST_PARAMETERS: usize = 12;
 const MOST_COUNTERS: usize = 4;
+const WORK_PER_ARC: usize = 500;
 
 /// For each measure before and after, whether it is smaller (true) or no larger (false).
 type Arcs = BTreeMap<(usize, usize), bool>;
@@ -52,6 +54,7 @@ fn limits(pairs: &[Pair]) -> Vec<Term> {
 
 fn arcs(
     system: &System,
+    budget: &Budget,
     bounds: &SizeBounds,
     pair: &Pair,
     limits: Option<&[Term]>,
@@ -73,6 +76,10 @@ fn arcs(
     let mut arcs = Arcs::new();
     for (to, after) in all(&pair.call).iter().enumerate().filter(|(_, after)| is_reliable(after)) {
         for (from, before) in all(&pair.rule.left).iter().enumerate() {
+            // A missing arc can only lose the proof.
+            if !budget.allows(WORK_PER_ARC) {
+                return arcs;
+            }
             let (arithmetic, sizes) = bounds.sizes(&facts, &[before.clone(), after.clone()]);
             if arithmetic.entails(&sizes[0], &sizes[1], 0) {
                 arcs.insert((from, to), arithmetic.entails(&sizes[0], &sizes[1], 1));
@@ -108,16 +115,17 @@ pub fn leads_to(pair: &Pair, next: &Pair) -> bool {
         && arguments.all(|(argument, pattern)| Substitution::unifier(&cap(argument, &mut fresh), pattern).is_some())
 }
 
-/// A pair on a cycle that was not shown to descend. A term that is not reliable may have several values, and so
+/// The index of a pair on a cycle that was not shown to descend. A term that is not reliable may have several values, and so
 /// has no one size and says nothing as a fact.
-pub fn unproved<'p, 'r>(
+pub fn unproved(
     system: &System,
+    budget: &Budget,
     bounds: &SizeBounds,
-    pairs: &'p [Pair<'r>],
+    pairs: &[Pair],
     is_reliable: &dyn Fn(&Term) -> bool,
-) -> Option<&'p Pair<'r>> {
+) -> Option<usize> {
     let attempt = |limits: Option<&[Term]>| {
-        let graphs = pairs.iter().map(|pair| arcs(system, bounds, pair, limits, is_reliable));
+        let graphs = pairs.iter().map(|pair| arcs(system, budget, bounds, pair, limits, is_reliable));
         let node = |call: &Term| call.as_function().map_or(0, |id| id.0);
         let mut steps: indexmap::IndexMap<(usize, usize, Arcs), usize> = indexmap::IndexMap::new();
         for (index, (pair, arcs)) in pairs.iter().zip(graphs).enumerate() {
@@ -135,8 +143,9 @@ pub fn unproved<'p, 'r>(
         let mut next = 0;
         while let Some((from, to, arcs)) = closure.get_index(next).cloned() {
             let descends = || arcs.iter().any(|(&(before, after), &smaller)| before == after && smaller);
-            if closure.len() > MOST_GRAPHS || from == to && compose(&arcs, &arcs) == arcs && !descends() {
-                return Some(&pairs[blame[next]]);
+            let is_too_much = closure.len() > MOST_GRAPHS || !budget.allows(steps.len() * (1 + arcs.len()));
+            if is_too_much || from == to && compose(&arcs, &arcs) == arcs && !descends() {
+                return Some(blame[next]);
             }
             closure.extend(
                 steps.keys().filter(|step| step.0 == to).map(|(_, end, step)| (from, *end, compose(&arcs, step))),

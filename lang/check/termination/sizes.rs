@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::calls_in;
+use super::unknown_functions::Mentions;
+use crate::check::Budget;
 use crate::check::proof::{Arithmetic, Fact, Sum, fact};
 use crate::rules::{FunId, Head, Rule, System, Term};
 use crate::stack::deep;
@@ -34,7 +36,7 @@ impl SizeBounds {
     }
 
     /// Assumes every bound and drops those that a rule breaks. By induction on evaluations, the rest are true.
-    pub fn learn(&mut self, system: &System, group: &[FunId], is_deterministic: bool) {
+    pub fn learn(&mut self, system: &System, budget: &Budget, group: &[FunId], is_deterministic: bool) {
         // The group is not yet known to be confluent, so a test of one of its calls says nothing about another.
         let is_fit = |rule: &Rule| {
             let tests_itself = || {
@@ -59,11 +61,16 @@ impl SizeBounds {
         while std::mem::take(&mut has_changed) {
             for id in &candidates {
                 let holds = |&position: &usize| {
-                    let facts = |rule: &Rule| rule.conditions.iter().filter_map(fact).collect();
-                    system[*id]
-                        .rules
-                        .iter()
-                        .all(|rule| self.is_below(&rule.right, &rule.patterns()[position], facts(rule)))
+                    system[*id].rules.iter().all(|rule| {
+                        let mut mentions = Mentions::new(system, rule);
+                        let facts = mentions.facts_apart(&Vec::from_iter(rule.conditions.iter().filter_map(fact)));
+                        budget.allows(LARGEST_RULE)
+                            && self.is_below(
+                                &mentions.apart_in_branches(&rule.right),
+                                &rule.patterns()[position],
+                                facts,
+                            )
+                    })
                 };
                 let kept: Vec<_> = self.0[id].iter().copied().filter(holds).collect();
                 has_changed |= kept.len() < self.0[id].len();

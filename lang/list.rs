@@ -22,6 +22,11 @@ impl<T> List<T> {
         self.0.is_none()
     }
 
+    /// Whether the two are one list in memory.
+    pub fn is_same(&self, other: &List<T>) -> bool {
+        self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         std::iter::successors(self.0.as_deref(), |(_, rest)| rest.0.as_deref()).map(|(item, _)| item)
     }

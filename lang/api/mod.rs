@@ -2,6 +2,7 @@
 
 mod answers;
 mod diagnostics;
+mod engines;
 mod program;
 mod query;
 

@@ -11,6 +11,8 @@ use crate::rules::{Query, Rulebook, System, Term};
 
 /// What a choice point keeps alive, roughly.
 const BYTES_PER_CHOICE: u64 = 1000;
+/// High, since a step may also pass once over the goals or over a term.
+const WORK_PER_STEP: usize = 256;
 
 struct Choice<'a> {
     branch: Branch,
@@ -74,6 +76,8 @@ impl<'a> Driver<'a> {
             self.record(Step { rule: "query", goal, ..Step::default() });
         }
         for _ in 0..Meter::FAIR_SLICE {
+            self.derivation.bindings.charge(WORK_PER_STEP);
+            self.derivation.bindings.alarm.check()?;
             let outcome = if std::mem::take(&mut self.must_backtrack) {
                 let Some(choice) = self.choices.pop() else {
                     return Ok(Progress::Finished { too_deep: self.too_deep, too_long: self.too_long });
@@ -90,6 +94,7 @@ impl<'a> Driver<'a> {
                 }
                 self.step()
             };
+            self.derivation.bindings.alarm.check()?;
             match outcome {
                 Ok(()) => {}
                 Err(Stop::Halt(halt)) => return Err(halt),
@@ -262,9 +267,10 @@ impl Engine for Driver<'_> {
     }
 
     fn resume(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
+        self.derivation.bindings.alarm.set(meter);
         std::mem::swap(meter, &mut self.derivation.meter);
         let progress = self.advance();
         std::mem::swap(meter, &mut self.derivation.meter);
-        progress
+        self.derivation.bindings.alarm.check().and(progress)
     }
 }

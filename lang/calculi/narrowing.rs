@@ -3,7 +3,7 @@
 use super::derivation::{Derivation, Task};
 use super::{Move, Stop, Taken, Verdict};
 use crate::list::List;
-use crate::rules::{Head, Rule, SharedRule, System, Term, decompose};
+use crate::rules::{Head, Meeting, Rule, SharedRule, System, Term, take_apart};
 
 /// A subterm, with the way back to the root: each term around it and the argument that leads inwards.
 #[derive(Clone)]
@@ -66,15 +66,11 @@ impl Occurrence {
 
 /// A quick test, with every variable as a wildcard, that spares most choice points that would fail at once.
 pub fn may_unify(pattern: &Term, term: &Term, walk: &impl Fn(&Term) -> Term) -> bool {
-    let mut pending = vec![(pattern.clone(), term.clone())];
-    while let Some((pattern, term)) = pending.pop() {
+    take_apart([(pattern.clone(), term.clone())], |pattern, term| {
         let term = walk(&term);
-        if pattern.as_variable().is_none() && term.as_variable().is_none() {
-            let Some(pairs) = decompose(&pattern, &term) else { return false };
-            pending.extend(pairs);
-        }
-    }
-    true
+        let is_wild = pattern.as_variable().is_some() || term.as_variable().is_some();
+        if is_wild { Meeting::Settled } else { Meeting::Roots(pattern, term) }
+    })
 }
 
 /// Whether to add Kanamori's test that the step binds no variable to a reducible term.

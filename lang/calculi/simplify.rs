@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Stop;
 use super::derivation::{Derivation, Task};
-use crate::rules::{FunctionKind, Goal, Head, Rule, Substitution, Term, decompose};
+use crate::rules::{FunctionKind, Goal, Head, Rule, Substitution, Term, differences};
 use crate::stack::deep;
 
 /// What one level of the recursion takes, roughly.
@@ -54,6 +54,7 @@ impl Simplifier<'_, '_> {
         if !term.has_calls() && !term.has_variables() {
             return Ok(term.clone());
         }
+        self.derivation.meter.charge(1)?;
         self.level += 1;
         let result = deep(|| self.rewrite(term.clone(), values));
         self.level -= 1;
@@ -184,18 +185,8 @@ impl Simplifier<'_, '_> {
 
 /// Whether two normal forms are equal, if their constructors settle it.
 fn decide(left: &Term, right: &Term) -> Option<bool> {
-    let (mut pending, mut is_settled) = (vec![(left.clone(), right.clone())], true);
-    while let Some((left, right)) = pending.pop() {
-        if left == right && !left.has_calls() {
-            continue;
-        }
-        match left.is_constructor_rooted() && right.is_constructor_rooted() {
-            true => match decompose(&left, &right) {
-                Some(parts) => pending.extend(parts),
-                None => return Some(false),
-            },
-            false => is_settled = false,
-        }
+    match differences(vec![(left.clone(), right.clone())]) {
+        Some(open) => open.is_empty().then_some(true),
+        None => Some(false),
     }
-    is_settled.then_some(true)
 }

@@ -62,6 +62,9 @@ impl<'a> Derivation<'a> {
         };
         let mut revisits = Revisits::default();
         while let Some((left, right)) = pairs.pop() {
+            if let Err(halt) = self.meter.charge(1) {
+                return Err(halt.into()).into();
+            }
             let mut sides = [self.bindings.walk(&left), self.bindings.walk(&right)];
             if let Some(call) = sides.iter_mut().find(|side| self.bindings.is_redex(side)) {
                 let value = self.fresh(Mark::Demanded);

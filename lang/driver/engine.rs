@@ -33,7 +33,7 @@ pub enum Progress {
 pub enum Halt {
     Limit(Outcome),
     Error(Box<Problem>),
-    /// The query needs unification under binders, which this engine does not have.
+    /// The query has come to need a [`Feature`](crate::rules::Feature) that this engine lacks.
     NeedsBinders,
 }
 
@@ -69,6 +69,8 @@ pub struct Meter {
     pub held: u64,
     /// Present when tracing. A full one ends the query as the limit on steps does.
     pub recorder: Option<Recorder>,
+    /// False if answers are read only as terms. Their texts are then empty, and tell none apart.
+    pub wants_text: bool,
     running_since: Instant,
     /// What has been charged since the limits were last looked at.
     unchecked_work: Cell<usize>,
@@ -81,6 +83,7 @@ impl Meter {
             stats: Stats::default(),
             held: 0,
             recorder: None,
+            wants_text: true,
             running_since: Instant::now(),
             unchecked_work: Cell::new(0),
         }

@@ -53,14 +53,6 @@ impl<'a> Session<'a> {
         Session { meter: Meter::new(options), engine, deepening, round: 0, tallies, early, ready, given: 0, halt: None }
     }
 
-    /// Starts again on another engine, without repeating an answer.
-    pub fn replace_engine(&mut self, engine: Box<dyn Engine + 'a>) {
-        self.engine = engine;
-        self.meter.stats.steps = 0;
-        self.deepening = Deepening::new(self.meter.options.search);
-        self.restart();
-    }
-
     pub fn next_answer(&mut self) -> Result<Answer, Halt> {
         if self.meter.options.answers.is_some_and(|limit| self.given >= limit) {
             return Err(Halt::Limit(Outcome::AnswerLimit));

@@ -7,4 +7,4 @@ mod engine;
 pub mod terms;
 pub mod unify;
 
-pub use engine::Binders;
+pub use engine::{Binders, Delegate};

@@ -7,8 +7,8 @@ use super::generalise::{generalise, variables};
 use super::kernel::Kernel;
 use super::reconstruct::UNKNOWN_LEVEL;
 use super::signature::{ConstantId, Signature, constant_of, target};
-use crate::driver::{Answer, Bounds, Engine, Halt, Meter, Outcome, Progress};
-use crate::lambda::terms::{Depth, Kind, Value, Values, live_bytes};
+use crate::driver::{Answer, Bounds, Engine, Halt, Meter, Progress};
+use crate::lambda::terms::{Depth, Kind, Value, Values};
 use crate::lambda::unify::{Clash, Imitation, Snapshot, Unifier};
 use crate::list::List;
 use crate::text::{Code, Problem, Span};
@@ -318,6 +318,7 @@ impl Engine for Search<'_> {
     }
 
     fn resume(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
+        self.unifier.heap.enter_limits(meter, self.choices.len() * 4 * size_of::<Choice>());
         for _ in 0..=meter.allowance(STEPS_BETWEEN_PAUSES) {
             let stepped = if self.must_backtrack {
                 let Some(choice) = self.choices.last_mut() else {
@@ -331,9 +332,14 @@ impl Engine for Search<'_> {
             } else {
                 self.step(meter)
             };
+            self.unifier.heap.check_limits()?;
             self.must_backtrack = !matches!(stepped, Some(Ok(())));
             match stepped {
-                None => return Ok(Progress::Answer(self.answer(meter)?, self.branch.choices)),
+                None => {
+                    let answer = self.answer(meter);
+                    self.unifier.heap.check_limits()?;
+                    return Ok(Progress::Answer(answer?, self.branch.choices));
+                }
                 Some(result) => meter.stats.failures += u64::from(result.is_err()),
             }
         }
@@ -341,8 +347,6 @@ impl Engine for Search<'_> {
         if !self.must_backtrack && self.branch.pauses > self.bounds.pauses {
             (self.cut_off.1, self.must_backtrack) = (self.cut_off.1 + 1, true);
         }
-        let used =
-            live_bytes() + self.unifier.heap.trail_bytes() + (self.choices.len() * 4 * size_of::<Choice>()) as u64;
-        if used > meter.memory() { Err(Halt::Limit(Outcome::MemoryLimit)) } else { Ok(Progress::Paused) }
+        Ok(Progress::Paused)
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use dashu_int::UBig;
 use indexmap::IndexMap;
 
-use super::{ConId, FunId, Goal, Head, Rule, Substitution, System, Term, VarId, decompose};
+use super::{ConId, FunId, Goal, Head, Rule, Substitution, System, Term, VarId, differences};
 use crate::stack::deep;
 
 /// More uncovered numbers than this in one stretch become one equation with conditions.
@@ -24,16 +24,9 @@ pub fn expand_otherwise(system: &System, others: &[Rule], otherwise: &Rule, limi
 
 /// `None` if the two terms clash.
 fn demands(ours: &Term, theirs: &Term) -> Option<Demands> {
-    let mut demands = Vec::new();
-    let mut pending = vec![(ours.clone(), theirs.clone())];
-    while let Some((ours, theirs)) = pending.pop() {
-        match ours.as_variable() {
-            _ if theirs.as_variable().is_some() => {}
-            Some(variable) => demands.push((variable, theirs)),
-            None => pending.extend(decompose(&ours, &theirs)?.into_iter().rev()),
-        }
-    }
-    Some(demands)
+    let open = differences(vec![(ours.clone(), theirs.clone())])?.into_iter();
+    let demanding = open.filter(|(_, theirs)| theirs.as_variable().is_none());
+    Some(demanding.filter_map(|(ours, theirs)| Some((ours.as_variable()?, theirs))).collect())
 }
 
 /// One case of a variable: its shape, and conditions that narrow it down further.

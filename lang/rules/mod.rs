@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod complement;
+mod features;
 mod generality;
 mod ids;
 mod overlap;
@@ -17,13 +18,14 @@ mod typing;
 
 pub use arithmetic::calculate;
 pub use complement::expand_otherwise;
+pub use features::{Feature, features_of};
 pub use generality::keeps_types;
 pub use ids::{ConId, FunId, TypeId};
 pub use overlap::overlapping_pairs;
 pub use rule::{Binding, Clause, Goal, Query, Rule, Variable, introduces_variables};
 pub use rulebook::{Rulebook, SharedRule};
 pub use solver::{Solver, Ty};
-pub use substitution::{Substitution, decompose};
+pub use substitution::{Meeting, Substitution, decompose, differences, take_apart};
 pub use system::{Claim, Constructor, DataType, Dialect, Function, FunctionKind, System};
 pub use term::{Head, Term, VarId};
 pub use types::{Type, TypeHead};

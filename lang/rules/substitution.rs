@@ -1,10 +1,11 @@
-//! Syntactic unification and matching.
+//! Syntactic unification and matching, and the one walk over two terms on which every first-order unifier is built.
 
 use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
 use super::{Head, Term, VarId};
+use crate::revisits::Revisits;
 use crate::stack::deep;
 
 /// The pairs on which two terms with the same root must agree. Numerals count as `sucᵏ(zero)`.
@@ -30,6 +31,49 @@ pub fn decompose(left: &Term, right: &Term) -> Option<Vec<(Term, Term)>> {
     Some(vec![pair])
 }
 
+/// What is to be done with two terms that face each other.
+pub enum Meeting {
+    Settled,
+    Clash,
+    /// These, which the two stand for, must have the same root, and their arguments then face each other.
+    Roots(Term, Term),
+}
+
+/// Walks the pairs in step, from left to right. False at the first clash.
+pub fn take_apart(
+    pairs: impl IntoIterator<Item = (Term, Term), IntoIter: DoubleEndedIterator>,
+    mut meet: impl FnMut(Term, Term) -> Meeting,
+) -> bool {
+    let (mut pending, mut revisits) = (Vec::from_iter(pairs.into_iter().rev()), Revisits::default());
+    while let Some((left, right)) = pending.pop() {
+        match meet(left, right) {
+            Meeting::Settled => {}
+            Meeting::Clash => return false,
+            Meeting::Roots(left, right) if revisits.is_repeat(|| (left.clone(), right.clone())) => {}
+            Meeting::Roots(left, right) => {
+                let Some(parts) = decompose(&left, &right) else { return false };
+                pending.extend(parts.into_iter().rev());
+            }
+        }
+    }
+    true
+}
+
+/// The places where the sides may differ, each at a variable or a call. `None` if constructors clash.
+pub fn differences(pairs: Vec<(Term, Term)>) -> Option<Vec<(Term, Term)>> {
+    let mut found = Vec::new();
+    let agree = take_apart(pairs, |left, right| {
+        if left == right && !left.has_calls() {
+            return Meeting::Settled;
+        } else if left.is_constructor_rooted() && right.is_constructor_rooted() {
+            return Meeting::Roots(left, right);
+        }
+        found.push((left, right));
+        Meeting::Settled
+    });
+    agree.then_some(found)
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Substitution(FxHashMap<VarId, Term>);
 
@@ -41,25 +85,20 @@ impl Substitution {
     }
 
     pub fn unify(&mut self, left: &Term, right: &Term) -> bool {
-        let mut pending = vec![(left.clone(), right.clone())];
-        while let Some((left, right)) = pending.pop() {
+        take_apart([(left.clone(), right.clone())], |left, right| {
             let (left, right) = (self.walk(&left).clone(), self.walk(&right).clone());
             let (variable, term) = match (left.as_variable(), right.as_variable()) {
-                _ if left == right => continue,
+                _ if left == right => return Meeting::Settled,
                 (_, Some(variable)) => (variable, left),
                 (Some(variable), None) => (variable, right),
-                (None, None) => {
-                    let Some(pairs) = decompose(&left, &right) else { return false };
-                    pending.extend(pairs.into_iter().rev());
-                    continue;
-                }
+                (None, None) => return Meeting::Roots(left, right),
             };
             if self.occurs(variable, &term) || !term.is_closed() {
-                return false;
+                return Meeting::Clash;
             }
             self.0.insert(variable, term);
-        }
-        true
+            Meeting::Settled
+        })
     }
 
     /// The substitution that makes `pattern` equal to `term`. Apply it with [`Substitution::instantiate`].

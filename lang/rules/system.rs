@@ -124,13 +124,21 @@ impl System {
 
     /// Whether a value of this type can be or hold a function, whatever its type variables are.
     pub fn holds_functions(&self, ty: &Type) -> bool {
+        self.holds_functions_by(ty, |_| true)
+    }
+
+    /// The same, for values that are built with only some of the constructors.
+    pub fn holds_functions_by(&self, ty: &Type, is_used: impl Fn(ConId) -> bool) -> bool {
         let (mut pending, mut entered, mut revisits) = (vec![ty], FxHashSet::default(), Revisits::default());
         while let Some(part) = pending.pop() {
             match part.head() {
                 TypeHead::Data(TypeId::ARROW) => return true,
                 TypeHead::Data(id) if !revisits.is_repeat(|| (id, part.arguments().as_ptr())) => {
                     pending.extend(part.arguments());
-                    pending.extend(entered.insert(id).then(|| self.fields_of(id)).into_iter().flatten());
+                    if entered.insert(id) {
+                        let used = self[id].constructors.iter().filter(|&&constructor| is_used(constructor));
+                        pending.extend(used.flat_map(|&constructor| &self[constructor].fields));
+                    }
                 }
                 TypeHead::Data(_) | TypeHead::Variable(_) => {}
             }
@@ -203,12 +211,21 @@ impl System {
 
     /// Of the functions that `roots` can lead to, those that are or call one of this kind.
     pub fn leading_to<'a>(&self, kind: FunctionKind, roots: impl IntoIterator<Item = &'a Term>) -> FxHashSet<FunId> {
+        self.leading_to_any(|id| self[id].kind == kind, roots)
+    }
+
+    /// Of the functions that `roots` can lead to, those that are or call one that `is_target`.
+    pub fn leading_to_any<'a>(
+        &self,
+        is_target: impl Fn(FunId) -> bool,
+        roots: impl IntoIterator<Item = &'a Term>,
+    ) -> FxHashSet<FunId> {
         let reachable = self.reachable(roots);
         let mut callers: FxHashMap<FunId, Vec<FunId>> = FxHashMap::default();
         reachable
             .iter()
             .for_each(|&id| self.callees(id).for_each(|callee| callers.entry(callee).or_default().push(id)));
-        let mut pending: Vec<FunId> = reachable.into_iter().filter(|&id| self[id].kind == kind).collect();
+        let mut pending: Vec<FunId> = reachable.into_iter().filter(|&id| is_target(id)).collect();
         let mut found = FxHashSet::default();
         while let Some(id) = pending.pop() {
             found.insert(id);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::TypeId;
+use crate::revisits::Revisits;
 use crate::stack::deep;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +57,18 @@ impl Type {
 
     pub fn mentions_functions(&self) -> bool {
         self.head() == TypeHead::Data(TypeId::ARROW) || deep(|| self.arguments().iter().any(Type::mentions_functions))
+    }
+
+    pub fn variables(&self) -> Vec<usize> {
+        let (mut found, mut pending, mut revisits) = (Vec::new(), vec![self], Revisits::default());
+        while let Some(part) = pending.pop() {
+            match part.head() {
+                _ if revisits.is_repeat(|| Arc::as_ptr(&part.0)) => {}
+                TypeHead::Variable(index) => found.push(index),
+                TypeHead::Data(_) => pending.extend(part.arguments()),
+            }
+        }
+        found
     }
 
     /// Replaces the first `arguments.len()` type variables.

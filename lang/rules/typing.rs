@@ -5,7 +5,9 @@ use std::convert::Infallible;
 use rustc_hash::FxHashMap;
 
 use super::print::{Terms, View};
-use super::{ConId, Goal, Head, Query, Solver, System, Term, Ty, Type, TypeHead, TypeId, VarId, Variable};
+use super::{
+    ConId, FunId, Function, Goal, Head, Query, Solver, System, Term, Ty, Type, TypeHead, TypeId, VarId, Variable,
+};
 use crate::list::List;
 use crate::revisits::Revisits;
 
@@ -15,11 +17,20 @@ pub struct Typing<'a> {
     /// What the type variables in the types of a rule or a query stand for.
     open: Vec<Ty>,
     variables: FxHashMap<VarId, Ty>,
+    /// Each mention of a polymorphic function, with what its type variables stand for there.
+    pub instances: Vec<(FunId, Vec<Ty>)>,
 }
 
 impl<'a> Typing<'a> {
     pub fn new(system: &'a System) -> Self {
-        Typing { system, solver: Solver::default(), open: Vec::new(), variables: FxHashMap::default() }
+        let (solver, open, variables, instances) = Default::default();
+        Typing { system, solver, open, variables, instances }
+    }
+
+    /// For the rules of `function`, whose type variables stand for any type.
+    pub fn within(system: &'a System, function: &Function) -> Self {
+        let (solver, open) = Solver::new(&function.type_variables);
+        Typing { solver, open, ..Typing::new(system) }
     }
 
     /// A type that is written in the rule or the query.
@@ -144,15 +155,17 @@ impl<'a> Typing<'a> {
             Head::Constructor(id) | Head::Curried(id) => {
                 let (owner, fields) = (system[id].owner, &system[id].fields);
                 let (missing, result) = self.peel_arrows(ty, fields.len().saturating_sub(arity))?;
-                let instance = self.solver.expect_data(result, owner, system[owner].parameter_count)?;
-                self.given_parameters(fields, instance, &missing)
+                let mut instance = self.solver.expect_data(result, owner, system[owner].parameter_count)?;
+                self.given_parameters(fields, &mut instance, &missing)
             }
             Head::Function(id) => {
                 let (function, mut instance) = (&system[id], Vec::new());
                 let (missing, result) = self.peel_arrows(ty, function.parameters.len().saturating_sub(arity))?;
                 let own = self.solver.import(&function.result, &mut instance);
                 self.solver.unify(own, result).then_some(())?;
-                self.given_parameters(&function.parameters, instance, &missing)
+                let types = self.given_parameters(&function.parameters, &mut instance, &missing);
+                self.instances.extend((!instance.is_empty()).then_some((id, instance)));
+                types
             }
             Head::If => Some(vec![self.solver.data(TypeId::BOOLE, Vec::new()), ty, ty]),
             Head::Equal => self.solver.expect_data(ty, TypeId::BOOLE, 0).map(|_| vec![self.solver.fresh(); 2]),
@@ -182,8 +195,8 @@ impl<'a> Typing<'a> {
     }
 
     /// The types of the arguments that are there, when the last ones are missing and have the types `missing`.
-    fn given_parameters(&mut self, parameters: &[Type], mut instance: Vec<Ty>, missing: &[Ty]) -> Option<Vec<Ty>> {
-        let mut types = Vec::from_iter(parameters.iter().map(|ty| self.solver.import(ty, &mut instance)));
+    fn given_parameters(&mut self, parameters: &[Type], instance: &mut Vec<Ty>, missing: &[Ty]) -> Option<Vec<Ty>> {
+        let mut types = Vec::from_iter(parameters.iter().map(|ty| self.solver.import(ty, instance)));
         let rest = types.split_off(parameters.len() - missing.len());
         rest.iter().zip(missing).all(|(&own, &wanted)| self.solver.unify(own, wanted)).then_some(types)
     }

@@ -1,7 +1,11 @@
 //! The substitution of a derivation, with a trail to undo it.
+//!
+//! Every walk under the bindings is charged to the alarm, and gives up once that rings.
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::driver::Alarm;
 use crate::rules::{Head, System, Term, VarId};
 use crate::stack::deep;
 
@@ -42,6 +46,7 @@ pub struct Bindings<'a> {
     trail: Vec<(VarId, Slot)>,
     /// Variables from here on are newer than the last checkpoint.
     boundary: usize,
+    pub alarm: Alarm,
 }
 
 #[derive(Clone, Copy)]
@@ -52,7 +57,12 @@ pub struct Checkpoint {
 
 impl<'a> Bindings<'a> {
     pub fn new(system: &'a System) -> Self {
-        Bindings { system, slots: Vec::new(), trail: Vec::new(), boundary: 0 }
+        Bindings { system, slots: Vec::new(), trail: Vec::new(), boundary: 0, alarm: Alarm::default() }
+    }
+
+    /// Counts `work`, in nodes visited, and tells whether a limit has been reached.
+    pub fn charge(&self, work: usize) -> bool {
+        self.alarm.rings(work, || false)
     }
 
     pub fn count(&self) -> usize {
@@ -127,9 +137,10 @@ impl<'a> Bindings<'a> {
     }
 
     pub fn unbound_in(&self, term: &Term) -> Vec<VarId> {
-        let (mut reached, mut next) = (term.variables(), 0);
+        let occurrences = |term| Term::occurrences(term).take_while(|_| !self.charge(1));
+        let (mut reached, mut next) = (IndexSet::<VarId>::from_iter(occurrences(term)), 0);
         while let Some(slot) = reached.get_index(next).map(|&id| &self.slots[id]) {
-            reached.extend(slot.value.iter().filter(|_| slot.closed.is_none()).flat_map(Term::occurrences));
+            reached.extend(slot.value.iter().filter(|_| slot.closed.is_none()).flat_map(occurrences));
             next += 1;
         }
         reached.into_iter().filter(|&id| self.slots[id].value.is_none()).collect()
@@ -139,6 +150,7 @@ impl<'a> Bindings<'a> {
     pub fn walk(&self, term: &Term) -> Term {
         let mut current = term.clone();
         while let Some(value) = current.as_variable().and_then(|id| self.value(id)) {
+            self.charge(1);
             current = value.clone();
         }
         current
@@ -150,14 +162,19 @@ impl<'a> Bindings<'a> {
     }
 
     fn resolve_with(&self, term: &Term, resolved: &mut FxHashMap<VarId, Term>) -> Term {
-        term.substitute(&mut |id| {
-            if let Some(known) = resolved.get(&id) {
-                return Some(known.clone());
-            }
-            let value = self.value(id).map(|value| deep(|| self.resolve_with(value, resolved)))?;
-            resolved.insert(id, value.clone());
-            Some(value)
-        })
+        if !term.has_variables() || self.charge(1) {
+            return term.clone();
+        }
+        let Some(id) = term.as_variable() else {
+            return term.map_arguments(|argument| self.resolve_with(argument, resolved));
+        };
+        if let Some(known) = resolved.get(&id) {
+            return known.clone();
+        }
+        let Some(value) = self.value(id) else { return term.clone() };
+        let value = deep(|| self.resolve_with(value, resolved));
+        resolved.insert(id, value.clone());
+        value
     }
 
     pub fn is_redex(&self, term: &Term) -> bool {
@@ -169,6 +186,9 @@ impl<'a> Bindings<'a> {
     }
 
     fn survey_with(&mut self, term: &Term, variable: Option<VarId>, seen: &mut FxHashMap<VarId, Survey>) -> Survey {
+        if self.charge(1) {
+            return Survey { has_redex: false, has_unbound: true, occurs: true, occurs_rigidly: true };
+        }
         let Some(id) = term.as_variable() else {
             let mut total = Survey { has_redex: self.is_redex(term), ..Survey::default() };
             for argument in term.arguments().iter().filter(|argument| argument.has_calls() || argument.has_variables())

@@ -3,8 +3,7 @@
 use super::{Derivation, Mark, Pair, Task};
 use crate::calculi::{Stop, Verdict, by};
 use crate::driver::Halt;
-use crate::revisits::Revisits;
-use crate::rules::{Head, Term, VarId, decompose};
+use crate::rules::{Head, Meeting, Term, VarId, decompose, take_apart};
 
 impl<'a> Derivation<'a> {
     /// Whether the mark of `variable` lets it be bound to `term`.
@@ -25,22 +24,22 @@ impl<'a> Derivation<'a> {
 
     /// The most general unifier, with calls as uninterpreted symbols. Gives the bindings that a mark forbids.
     pub fn unify(&mut self, left: &Term, right: &Term) -> Option<Vec<Pair>> {
-        let (mut pending, mut forbidden) = (vec![(left.clone(), right.clone())], Vec::new());
-        let mut revisits = Revisits::default();
-        while let Some((left, right)) = pending.pop() {
+        let mut forbidden = Vec::new();
+        let is_unified = take_apart([(left.clone(), right.clone())], |left, right| {
             let (left, right) = (self.bindings.walk(&left), self.bindings.walk(&right));
             match Derivation::orient(&left, &right) {
+                _ if self.bindings.charge(1) => return Meeting::Clash,
                 _ if left == right => {}
                 Some((variable, term)) if !term.is_closed() || self.bindings.survey(term, Some(variable)).occurs => {
-                    return None;
+                    return Meeting::Clash;
                 }
                 Some((variable, term)) if self.admits(variable, term) => self.bindings.bind(variable, term),
                 Some(_) => forbidden.push((left, right)),
-                None if revisits.is_repeat(|| (left.clone(), right.clone())) => {}
-                None => pending.extend(decompose(&left, &right)?.into_iter().rev()),
+                None => return Meeting::Roots(left, right),
             }
-        }
-        Some(forbidden)
+            Meeting::Settled
+        });
+        is_unified.then_some(forbidden)
     }
 
     /// `x = f(t̄)` ⇒ `x ↦ f(x̄)`, `x̄ = t̄`.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::found::{Constraint, Relation};
 use super::graph::{Cell, Graph};
 use crate::driver::{Halt, Meter};
-use crate::rules::{ConId, Head, Substitution, Term, VarId, decompose};
+use crate::rules::{ConId, Head, Substitution, Term, VarId, differences};
 
 /// Unifying can take quadratic time, so a larger constraint stays as it is.
 const LARGEST_EXAMINED: usize = 4096;
@@ -78,18 +78,13 @@ fn without_calls(term: &Term, count: &mut usize) -> Term {
 }
 
 /// The pairs taken apart down to their variables. `None` if a call is in the way, which may make the sides differ.
-fn over_variables(mut pairs: Vec<(Term, Term)>) -> Option<Disequality> {
-    let mut found = Vec::new();
-    while let Some((left, right)) = pairs.pop() {
-        match (left.as_variable(), right.as_variable()) {
-            _ if left.has_calls() || right.has_calls() => return None,
-            _ if left == right => {}
-            (Some(variable), _) => found.push((variable, right)),
-            (None, Some(variable)) => found.push((variable, left)),
-            (None, None) => pairs.extend(decompose(&left, &right)?),
-        }
-    }
-    Some(found)
+fn over_variables(pairs: Vec<(Term, Term)>) -> Option<Disequality> {
+    let has_calls = pairs.iter().any(|(left, right)| left.has_calls() || right.has_calls());
+    let oriented = |(left, right): (Term, Term)| match left.as_variable() {
+        Some(variable) => Some((variable, right)),
+        None => Some((right.as_variable()?, left)),
+    };
+    differences(pairs).filter(|_| !has_calls)?.into_iter().map(oriented).collect()
 }
 
 /// A quick test that needs no types. A number, a character or a list can always be chosen to differ.

@@ -79,7 +79,8 @@ impl<Node: Clone> Found<Node> {
         }
 
         let graph = copier.into_graph();
-        let text = print(system, query, &graph, &roots, &waiting, meter)?;
+        let text =
+            if meter.wants_text { print(system, query, &graph, &roots, &waiting, meter)? } else { Text::default() };
         roots.extend(waiting.iter().flat_map(|constraint| &constraint.pairs).flat_map(|&(left, right)| [left, right]));
         Ok(Some(Answer::of(Terms { text, graph, roots })))
     }

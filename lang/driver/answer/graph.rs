@@ -3,6 +3,8 @@
 //! A term without arguments is a single cell. Any other is a cell that points to a node: its root, the number of its
 //! arguments, and a cell for each.
 
+use std::convert::Infallible;
+
 use rustc_hash::FxHashMap;
 
 use crate::rules::print::View;
@@ -130,7 +132,7 @@ impl Graph {
         })
     }
 
-    pub fn reader(&self) -> Reader<'_> {
+    pub fn reader<T>(&self) -> Reader<'_, T> {
         Reader { graph: self, known: FxHashMap::default() }
     }
 }
@@ -150,20 +152,33 @@ impl View for Graph {
     }
 }
 
-/// Turns cells into terms that share what they share.
-pub struct Reader<'g> {
+/// Turns cells into terms of another kind, which share what they share.
+pub struct Reader<'g, T> {
     graph: &'g Graph,
-    known: FxHashMap<u32, Term>,
+    known: FxHashMap<u32, T>,
 }
 
-impl Reader<'_> {
-    pub fn term(&mut self, cell: Cell) -> Term {
+impl<T: Clone> Reader<'_, T> {
+    pub fn fold<Stop>(
+        &mut self,
+        cell: Cell,
+        build: &mut impl FnMut(Head, Vec<T>) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
         if let Some(known) = self.known.get(&cell.0) {
-            return known.clone();
+            return Ok(known.clone());
         }
         let (head, arguments) = self.graph.parts(cell);
-        let term = Term::new(head, deep(|| arguments.iter().map(|&argument| self.term(argument)).collect()));
+        let arguments =
+            deep(|| arguments.iter().map(|&argument| self.fold(argument, build)).collect::<Result<_, _>>())?;
+        let term = build(head, arguments)?;
         self.known.insert(cell.0, term.clone());
+        Ok(term)
+    }
+}
+
+impl Reader<'_, Term> {
+    pub fn term(&mut self, cell: Cell) -> Term {
+        let Ok(term) = self.fold::<Infallible>(cell, &mut |head, arguments| Ok(Term::new(head, arguments)));
         term
     }
 }

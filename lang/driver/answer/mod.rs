@@ -11,7 +11,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::rules::Term;
+use crate::rules::{Head, Term};
 pub use found::{Constraint, Found, Relation};
 use graph::{Cell, Graph};
 
@@ -33,7 +33,7 @@ struct Terms {
     roots: Vec<Cell>,
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 struct Text {
     value: String,
     bindings: Vec<(String, String)>,
@@ -112,6 +112,14 @@ impl Answer {
         let Terms { text, graph, roots } = &*self.terms;
         let mut reader = graph.reader();
         Term::tuple(roots.iter().take(1 + text.bindings.len()).map(|&root| reader.term(root)).collect())
+    }
+
+    /// Builds the value from its leaves up. What it shares is built once.
+    pub(crate) fn fold_value<T: Clone, Stop>(
+        &self,
+        mut build: impl FnMut(Head, Vec<T>) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        self.terms.graph.reader().fold(self.terms.roots[0], &mut build)
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use dashu_int::UBig;
 
 use super::assumptions::{Assumptions, Candidate};
+use super::commit::Undecided;
 use super::compare::Comparison;
 use super::program::{Clause, boole};
-use super::{Alternative, Binders, Choice, Scope, Stepped, Task};
+use super::{Alternative, Binders, Scope, Stepped, Task};
 use crate::driver::Meter;
-use crate::lambda::terms::{Env, Expr, Form, Kind, Symbol, Value};
+use crate::lambda::terms::{Expr, Form, Kind, Symbol, Value};
 use crate::lambda::unify::{Pair, is_stuck};
 use crate::rules::{ConId, FunId, FunctionKind, Head, calculate};
 
@@ -102,44 +103,6 @@ impl Binders<'_> {
         })
     }
 
-    /// The choice point that an equation may commit to: that of the later ones, or else one with no alternative.
-    pub(super) fn commit_point(&mut self, has_later: bool) -> usize {
-        if !has_later {
-            self.branch.choices += 1;
-            self.choices.push(Choice {
-                branch: self.branch.clone(),
-                scope: self.scope.clone(),
-                snapshot: self.unifier.snapshot(),
-                alternatives: Vec::new(),
-            });
-        }
-        self.choices.len() - 1
-    }
-
-    /// Whether no older variable has been constrained since the choice point, and no nondeterministic choice made.
-    fn is_clean(&self, choice: &Choice) -> bool {
-        choice.branch.taints == self.branch.taints && !self.unifier.has_constrained(&choice.snapshot)
-    }
-
-    pub(super) fn conclude(&mut self, call: &Value, clause: &Clause, env: &Env, commit: Option<usize>) {
-        if let Some((index, is_clean)) = commit.and_then(|index| Some((index, self.is_clean(self.choices.get(index)?))))
-        {
-            if is_clean && !clause.uses_solution {
-                self.branch.choices = self.choices[index].branch.choices - 1;
-                self.drop_choices(index);
-            } else {
-                // An equation has applied, so the call is not stuck.
-                self.choices[index]
-                    .alternatives
-                    .retain(|alternative| !is_clean && !matches!(alternative, Alternative::Stuck { .. }));
-            }
-        }
-        self.branch.taints += u64::from(clause.uses_solution);
-        self.unifier.heap.depth = call.depth();
-        let result = self.eval(&clause.right, env);
-        self.update(call, result);
-    }
-
     fn conditional(&mut self, call: &Value, meter: &mut Meter) -> Stepped {
         let condition = self.whnf(&call.arguments[0]);
         let branch = |holds: bool| call.arguments[if holds { 1 } else { 2 }].clone();
@@ -167,10 +130,11 @@ impl Binders<'_> {
     }
 
     /// A number as successors of a rest. No rest means zero.
-    fn gather(&mut self, number: &Value) -> (UBig, Option<Value>) {
+    pub(super) fn gather(&mut self, number: &Value) -> (UBig, Option<Value>) {
         let (mut count, mut rest) = (UBig::ZERO, self.whnf(number));
         while let Some(Symbol::Numeral(_, more) | Symbol::Plus(_, more)) = rest.symbol() {
             count += &**more;
+            self.unifier.heap.charge(more.as_words().len());
             let Some(inner) = rest.arguments.first().cloned() else { return (count, None) };
             rest = self.whnf(&inner);
         }
@@ -192,6 +156,9 @@ impl Binders<'_> {
             return true;
         }
         let [(m, None), (n, None)] = &operands else { return false };
+        if !self.affords_arithmetic(m, n) {
+            return true;
+        }
         let Some(result) = calculate(id, m, n) else { return false };
         let result = match result.head() {
             Head::Numeral(zero, value) => self.unifier.number(*zero, value.clone(), None),
@@ -202,7 +169,16 @@ impl Binders<'_> {
         true
     }
 
+    /// No result is longer than its operands together. One that cannot fit is not begun.
+    fn affords_arithmetic(&self, m: &UBig, n: &UBig) -> bool {
+        const COPIES_AND_SCRATCH: usize = 4;
+        let (heap, these, those) = (&self.unifier.heap, m.as_words(), n.as_words());
+        heap.reserve(COPIES_AND_SCRATCH * (size_of_val(these) + size_of_val(those)))
+            && !heap.charge(these.len().saturating_mul(those.len()))
+    }
+
     fn narrow(&mut self, id: FunId, call: &Value, candidates: &[Rc<Clause>], meter: &mut Meter) -> Stepped {
+        self.unifier.heap.charge(candidates.len());
         let mut demands: Vec<(&Rc<Clause>, Demand)> =
             candidates.iter().map(|clause| (clause, self.demand(&clause.patterns, &call.arguments))).collect();
         demands.retain(|(_, demand)| *demand != Demand::Clash);
@@ -234,7 +210,8 @@ impl Binders<'_> {
             if others.is_empty() {
                 return self.choose(vec![Alternative::Tasks(evaluation)], meter);
             }
-            let evaluation = [&evaluation[..1], &[Task::Evaluated(self.choices.len())], &evaluation[1..]].concat();
+            let undecided = Undecided { function: id, choice: self.choices.len() };
+            let evaluation = [&evaluation[..1], &[Task::Evaluated(undecided)], &evaluation[1..]].concat();
             return self.choose(
                 vec![
                     Alternative::Tasks(evaluation),
@@ -270,14 +247,6 @@ impl Binders<'_> {
             .zip(&call.arguments)
             .any(|(pattern, argument)| !matches!(pattern, Expr::Slot(_)) && self.whnf(argument) == *inner);
         is_direct || self.demand(&clause.patterns, &call.arguments) == Demand::Call(inner.clone())
-    }
-
-    /// An argument has been evaluated. If that bound nothing, every equation is about to be tried with its value.
-    pub(super) fn evaluated(&mut self, choice: usize) {
-        if self.choices.get(choice).is_some_and(|choice| self.is_clean(choice)) {
-            self.choices[choice].alternatives.clear();
-            self.drop_choices(if self.choices.len() == choice + 1 { choice } else { self.choices.len() });
-        }
     }
 
     /// The leftmost thing that the patterns wait for, unless one of them clashes.

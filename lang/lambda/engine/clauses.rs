@@ -63,6 +63,7 @@ impl Binders<'_> {
         for clause in own.iter().filter(|clause| may_match(clause, &arguments)) {
             candidates.push(Candidate { clause: clause.clone(), env: None });
         }
+        self.unifier.heap.charge(own.len() + candidates.len());
         let is_function = self.program.system[id].kind == FunctionKind::Nondeterministic;
         self.branch.taints += u64::from(is_function);
         match (&candidates[..], &call) {
@@ -105,7 +106,7 @@ impl Binders<'_> {
         let commits = call.is_some()
             && self.program.system[clause.function].kind == FunctionKind::Function
             && (has_later || !clause.conditions.is_empty());
-        let commit = commits.then(|| self.commit_point(has_later));
+        let commit = commits.then(|| self.commit_point(clause.function, has_later));
         let is_relation = self.program.system[clause.function].kind == FunctionKind::Relation;
         let level = call.as_ref().filter(|_| !is_relation).map_or(self.scope.depth, Value::depth);
         let mut head = Head { clause, level, slots: SmallVec::new(), later: SmallVec::new() };

@@ -70,7 +70,7 @@ impl Binders<'_> {
         match call {
             None if waiting.is_empty() => return Err(Stop::Failure),
             None => {
-                self.branch.taints += 1;
+                self.constrain(&waiting);
                 self.branch.constraints.push((waiting, self.scope.clone()));
             }
             Some(call) if is_stuck => self.leave_stuck(&call),
@@ -95,6 +95,15 @@ impl Binders<'_> {
         Ok(())
     }
 
+    /// A waiting `\=` constrains its variables. That is trailed as a change, which is how rule 4 comes to see it.
+    fn constrain(&mut self, waiting: &[(Value, Value)]) {
+        for side in waiting.iter().flat_map(|(left, right)| [left, right]) {
+            for variable in self.unifier.unknowns_in(side) {
+                self.unifier.heap.mark(&variable, |_| {});
+            }
+        }
+    }
+
     pub(super) fn wake_constraints(&mut self) {
         if self.branch.constraints.is_empty()
             || std::mem::replace(&mut self.constraints_seen, self.unifier.bindings) == self.unifier.bindings
@@ -109,7 +118,10 @@ impl Binders<'_> {
             .iter()
             .cloned()
             .partition(|(pairs, _)| pairs.iter().any(|(left, right)| has_changed(left) || has_changed(right)));
-        self.branch.constraints = waiting.into_iter().collect();
+        self.unifier.heap.charge(waiting.iter().map(|(pairs, _)| pairs.len()).sum());
+        if !woken.is_empty() {
+            self.branch.constraints = waiting.into_iter().collect();
+        }
         woken
             .into_iter()
             .for_each(|(pairs, scope)| self.branch.tasks.push((Task::Compare(Comparison::of(pairs, None)), scope)));

@@ -1,12 +1,16 @@
-//! `need` for queries that unify functions or have `forall` or `=>`: an interpreter of Lλ with lazy narrowing.
+//! `need` for queries that may unify functions or have `forall` or `=>`: an interpreter of Lλ with lazy narrowing.
 //!
-//! A query starts on the machine and comes here only when it meets one of those, so other queries lose nothing.
+//! Expensive calls with no binders in them are handed to a faster engine.
 
 mod assumptions;
 mod calls;
 mod clauses;
+mod commit;
 mod compare;
+mod delegation;
+mod errand;
 mod finish;
+mod lower_bounds;
 mod program;
 mod show;
 
@@ -14,18 +18,23 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use super::terms::{Depth, Env, Expr, Kind, Ty, Value, Values, live_bytes};
+use super::terms::{Depth, Env, Expr, Kind, Ty, Value, Values};
 use super::unify::{Clash, Imitation, Pair, Request, Snapshot, Unifier};
-use crate::driver::{Bounds, Ending, Engine, Halt, Meter, Outcome, Progress, Step};
+use crate::driver::{Bounds, Ending, Engine, Halt, Meter, Progress, Step};
 use crate::list::List;
 use crate::rules::print::Printer;
 use crate::rules::{FunctionKind, Query, System, VarId};
 use crate::stack::deep;
 use crate::text::Span;
 use assumptions::{Assumptions, Candidate};
+use commit::Undecided;
+use delegation::Delegation;
+pub use errand::Delegate;
 use program::{Clause, Goal, Goals, Program, Translator};
 
 const STEPS_BETWEEN_PAUSES: u64 = 256;
+/// What a task is charged beside its walks, in nodes visited.
+const WORK_PER_TASK: usize = 32;
 
 /// Where a goal stands: under how many names, and with which assumptions.
 #[derive(Clone, Default)]
@@ -44,8 +53,8 @@ enum Task {
     Unify(Pair),
     /// To head normal form. With candidates, by those equations only.
     Evaluate(Value, Option<Rc<[Rc<Clause>]>>),
-    /// Ends the evaluation of an argument that only some equations need. This choice point holds the others.
-    Evaluated(usize),
+    /// Ends the evaluation of an argument that only some equations need.
+    Evaluated(Undecided),
     /// An equation has applied. `commit` is the choice point of the later ones.
     Conclude {
         call: Value,
@@ -101,7 +110,9 @@ struct Branch {
     presumed: List<(Value, Rc<[Rc<Clause>]>)>,
     /// The variables of the query's own `exists`.
     witnesses: List<(VarId, Value)>,
-    /// How many nondeterministic choices and disequalities there have been.
+    /// The innermost first.
+    undecided: List<Undecided>,
+    /// How many nondeterministic choices there have been.
     taints: u64,
     choices: u32,
     pauses: u32,
@@ -135,6 +146,7 @@ pub struct Binders<'a> {
     program: Program<'a>,
     query: &'a Query,
     unifier: Unifier,
+    delegation: Delegation<'a>,
     branch: Branch,
     scope: Scope,
     choices: Vec<Choice>,
@@ -145,6 +157,8 @@ pub struct Binders<'a> {
     origin: Snapshot,
     bounds: Bounds,
     cut_off: (u64, u64),
+    /// A round is begun within its first slice, so that its memory is counted.
+    must_begin: bool,
     must_backtrack: bool,
     is_solved: bool,
     /// The count of bindings when the constraints were last looked at.
@@ -158,7 +172,7 @@ pub struct Binders<'a> {
 }
 
 impl<'a> Binders<'a> {
-    pub fn new(system: &'a System, query: &'a Query) -> Self {
+    pub fn new(system: &'a System, query: &'a Query, delegate: &'a dyn Delegate) -> Self {
         let mut unifier = Unifier::default();
         unifier.heap.contextual = system.leading_to(FunctionKind::Relation, query.terms());
         Binders {
@@ -166,6 +180,7 @@ impl<'a> Binders<'a> {
             query,
             origin: unifier.snapshot(),
             unifier,
+            delegation: Delegation::new(delegate),
             branch: Branch::default(),
             scope: Scope::default(),
             choices: Vec::new(),
@@ -173,6 +188,7 @@ impl<'a> Binders<'a> {
             value: None,
             bounds: Bounds::NONE,
             cut_off: (0, 0),
+            must_begin: true,
             must_backtrack: false,
             is_solved: false,
             constraints_seen: 0,
@@ -260,7 +276,14 @@ impl<'a> Binders<'a> {
             Alternative::Clause { candidate, arguments, call } => {
                 self.use_clause(&candidate, &arguments, call, has_later)?
             }
-            Alternative::Tasks(tasks) => tasks.into_iter().rev().for_each(|task| self.push(task)),
+            Alternative::Tasks(tasks) => {
+                for task in tasks.into_iter().rev() {
+                    if let Task::Evaluated(undecided) = task {
+                        self.branch.undecided.push(undecided);
+                    }
+                    self.push(task);
+                }
+            }
             Alternative::Stuck { call, clashes } if self.unifier.stuck_clashes > clashes => self.leave_stuck(&call),
             Alternative::Stuck { .. } => return Err(Stop::Failure),
             Alternative::Presume(call, clauses) => self.presume(call, clauses),
@@ -286,6 +309,7 @@ impl<'a> Binders<'a> {
 
     /// `None` if no choice is left.
     fn backtrack(&mut self) -> Option<Stepped> {
+        self.delegation.back_to(self.choices.len());
         let choice = self.choices.last_mut()?;
         self.unifier.restore(&choice.snapshot);
         self.branch = choice.branch.clone();
@@ -297,16 +321,27 @@ impl<'a> Binders<'a> {
     }
 
     fn step(&mut self, meter: &mut Meter) -> Stepped {
+        if let Some(stepped) = self.consider_delegating(meter) {
+            return stepped;
+        }
         let Some((task, scope)) = self.branch.tasks.pop() else { return Err(Stop::Failure) };
         self.enter(scope);
         match task {
             Task::Goals { goals, next, env } => self.goals(goals, next, env, meter)?,
             Task::Unify(pair) => self.solve_pair(pair, meter)?,
-            Task::Evaluate(value, candidates) => self.evaluate(&value, candidates, meter)?,
+            Task::Evaluate(value, candidates) => {
+                if candidates.is_none() {
+                    self.consider_watching(&value, false);
+                }
+                self.evaluate(&value, candidates, meter)?;
+            }
             Task::Conclude { call, clause, env, commit } => self.conclude(&call, &clause, &env, commit),
-            Task::Evaluated(choice) => self.evaluated(choice),
+            Task::Evaluated(undecided) => self.evaluated(undecided.choice),
             Task::Update(call, result) => self.update(&call, result),
-            Task::Normalise(value) => self.normalise(&value),
+            Task::Normalise(value) => {
+                self.consider_watching(&value, true);
+                self.normalise(&value);
+            }
             Task::Close { abstraction, name, body, calls_made } => self.close(&abstraction, name, &body, calls_made),
             Task::Compare(comparison) => self.compare(comparison, meter)?,
             Task::Finish { is_normal } => self.finish(is_normal, meter)?,
@@ -371,9 +406,11 @@ impl<'a> Binders<'a> {
 
     /// A call may equal one that is stuck by having the same arguments, as well as by being evaluated.
     fn solve_pair(&mut self, pair: Pair, meter: &mut Meter) -> Stepped {
-        let (left, right, postponed) =
-            (self.whnf(&pair.left), self.whnf(&pair.right), self.unifier.postponed.iter().count());
+        let (left, right, postponed) = (self.whnf(&pair.left), self.whnf(&pair.right), self.unifier.postponed.clone());
         for (call, stuck) in [(&left, &right), (&right, &left)] {
+            if let Some(stepped) = self.solve_lower_bound(call, stuck) {
+                return stepped;
+            }
             if let (Kind::Call(symbol, _), Some(same)) = (&call.kind, stuck.symbol())
                 && symbol == same
                 && !stuck.is_abstraction()
@@ -390,7 +427,7 @@ impl<'a> Binders<'a> {
             }
         }
         self.unifier.unify(&left, &right, pair.depth)?;
-        self.took(if self.unifier.postponed.iter().count() > postponed { "postponing" } else { "unification" }, None);
+        self.took(if self.unifier.has_postponed_since(&postponed) { "postponing" } else { "unification" }, None);
         Ok(())
     }
 
@@ -409,6 +446,8 @@ impl<'a> Binders<'a> {
             return Ok(Some(Progress::Finished { too_deep: self.cut_off.0, too_long: self.cut_off.1 }));
         };
         let stepped = stepped.and_then(|()| self.take_requests());
+        self.unifier.heap.charge(WORK_PER_TASK);
+        self.unifier.heap.check_limits()?;
         if let (Some((rule, equation)), true) = (self.last.take(), meter.recorder.is_some()) {
             let step = Step {
                 parent: Some(self.branch.step),
@@ -440,20 +479,20 @@ impl<'a> Binders<'a> {
             }
             Err(Stop::TooDeep) => {
                 self.cut_off.0 += 1;
+                self.withhold_rivals();
                 self.end_branch(Ending::CutOff, meter);
             }
         }
         Ok(None)
     }
-}
 
-impl Engine for Binders<'_> {
-    fn start(&mut self, bounds: Bounds) {
+    fn begin_round(&mut self) {
+        self.delegation.back_to(0);
         self.drop_choices(0);
         self.unifier.restore(&self.origin);
         self.branch = Branch::default();
         self.enter(Scope::default());
-        (self.bounds, self.cut_off, self.must_backtrack) = (bounds, (0, 0), false);
+        (self.cut_off, self.must_backtrack) = ((0, 0), false);
         let mut translator = Translator::new(self.program.system, &self.query.variables, true, &mut self.unifier.heap);
         let (slots, goals, value) =
             (translator.slots(), translator.goals(&self.query.goals), translator.term(&self.query.value));
@@ -463,11 +502,10 @@ impl Engine for Binders<'_> {
         self.push(Task::Goals { goals, next: 0, env: self.env.clone() });
     }
 
-    fn has_alternatives(&self) -> bool {
-        !self.choices.is_empty()
-    }
-
-    fn resume(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
+    fn run_slice(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
+        if std::mem::take(&mut self.must_begin) {
+            self.begin_round();
+        }
         if meter.recorder.as_ref().is_some_and(|recorder| recorder.steps.is_empty()) {
             self.name_variables();
             let goal = self.describe_goals();
@@ -485,19 +523,32 @@ impl Engine for Binders<'_> {
             }
         }
         meter.stats.steps += std::mem::take(&mut self.steps);
-        if live_bytes() + self.unifier.heap.trail_bytes() + (self.choices.len() * 4 * size_of::<Choice>()) as u64
-            > meter.memory()
-        {
-            return Err(Halt::Limit(Outcome::MemoryLimit));
-        }
         self.branch.pauses = self
             .branch
             .pauses
             .saturating_add((allowance > 0 || meter.stats.steps.is_multiple_of(Meter::FAIR_SLICE)).into());
         if matches!(progress, Ok(None)) && !self.must_backtrack && self.branch.pauses > self.bounds.pauses {
             self.cut_off.1 += 1;
+            self.withhold_rivals();
             self.end_branch(Ending::CutOff, meter);
         }
         Ok(progress?.unwrap_or(Progress::Paused))
+    }
+}
+
+impl Engine for Binders<'_> {
+    fn start(&mut self, bounds: Bounds) {
+        (self.bounds, self.must_begin) = (bounds, true);
+    }
+
+    fn has_alternatives(&self) -> bool {
+        !self.choices.is_empty()
+    }
+
+    fn resume(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
+        self.unifier.heap.enter_limits(meter, self.choices.len() * 4 * size_of::<Choice>());
+        let progress = self.run_slice(meter);
+        self.unifier.heap.leave_limits();
+        self.unifier.heap.check_limits().and(progress)
     }
 }

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use crate::lambda::terms::{Binder, Env, Expr, Form, Heap, Symbol, Ty, Value, Values};
 use crate::rules::{
-    self, Binding, ConId, FunId, FunctionKind, Head, Rule, System, Term, Type, TypeHead, TypeId, VarId, Variable,
-    introduces_variables,
+    self, Binding, ConId, FunId, FunctionKind, Head, Rule, Substitution, System, Term, Type, TypeHead, TypeId, VarId,
+    Variable, introduces_variables, overlapping_pairs,
 };
 use crate::stack::deep;
 use crate::text::Span;
@@ -51,11 +51,25 @@ impl Drop for Goal {
 pub struct Program<'a> {
     pub system: &'a System,
     clauses: Vec<OnceCell<Rc<[Rc<Clause>]>>>,
+    agreements: RefCell<FxHashMap<FunId, bool>>,
 }
 
 impl<'a> Program<'a> {
     pub fn new(system: &'a System) -> Self {
-        Program { system, clauses: vec![OnceCell::new(); system.functions.len()] }
+        Program { system, clauses: vec![OnceCell::new(); system.functions.len()], agreements: RefCell::default() }
+    }
+
+    /// Whether any two of its equations that apply to one call have the same right-hand side there, as with `or`.
+    pub fn has_agreeing_overlaps(&self, id: FunId) -> bool {
+        *self.agreements.borrow_mut().entry(id).or_insert_with(|| {
+            let linear = Vec::from_iter(self.system[id].rules.iter().map(Rule::linear));
+            let rules = Vec::from_iter(&linear);
+            overlapping_pairs(&rules).all(|(earlier, later)| {
+                let (this, that, offset) = (rules[earlier], rules[later], rules[earlier].variables.len());
+                Substitution::unifier(&this.left, &that.left.shifted(offset))
+                    .is_none_or(|unifier| unifier.resolve(&this.right) == unifier.resolve(&that.right.shifted(offset)))
+            })
+        })
     }
 
     pub fn clauses(&self, id: FunId, heap: &mut Heap) -> Rc<[Rc<Clause>]> {
@@ -96,6 +110,22 @@ pub fn arrows(heap: &mut Heap, parameters: &[Value], result: &Value) -> Value {
 
 pub fn boole(heap: &Heap, value: bool) -> Value {
     heap.rigid(Symbol::Constant(if value { ConId::TRUE } else { ConId::FALSE }.0), Values::new())
+}
+
+/// `None` for a variable, a bound name, an abstraction or an application.
+pub fn symbol_of(system: &System, head: &Head) -> Option<Symbol> {
+    Some(match head {
+        Head::Variable(_) | Head::Bound(_) | Head::Lambda(_) | Head::Apply => return None,
+        // Applying no successors makes one: that is how the successor of a numeric type waits for its argument.
+        Head::Curried(id) if let Some((zero, _)) = system.numeric(*id) => Symbol::Plus(zero, Rc::default()),
+        Head::Constructor(id) | Head::Curried(id) => Symbol::Constant(id.0),
+        Head::Function(id) => Symbol::Function(*id, system[*id].parameters.len() as u32),
+        Head::Numeral(zero, value) => Symbol::Numeral(*zero, Rc::new(value.clone())),
+        Head::Plus(zero, count) => Symbol::Plus(*zero, Rc::new(count.clone())),
+        Head::Character(character) => Symbol::Character(*character),
+        Head::If => Symbol::If,
+        Head::Equal => Symbol::Equal,
+    })
 }
 
 /// Where a free variable stands among the free ones.
@@ -163,18 +193,7 @@ impl<'t> Translator<'t> {
                 self.locals -= 1;
                 return Expr::lambda(self.binder(id), body);
             }
-            Head::Apply => None,
-            // Applying no successors makes one: that is how the successor of a numeric type waits for its argument.
-            Head::Curried(id) if self.system.numeric(*id).is_some() => {
-                self.system.numeric(*id).map(|(zero, _)| Symbol::Plus(zero, Rc::default()))
-            }
-            Head::Constructor(id) | Head::Curried(id) => Some(Symbol::Constant(id.0)),
-            Head::Function(id) => Some(Symbol::Function(*id, self.system[*id].parameters.len() as u32)),
-            Head::Numeral(zero, value) => Some(Symbol::Numeral(*zero, Rc::new(value.clone()))),
-            Head::Plus(zero, count) => Some(Symbol::Plus(*zero, Rc::new(count.clone()))),
-            Head::Character(character) => Some(Symbol::Character(*character)),
-            Head::If => Some(Symbol::If),
-            Head::Equal => Some(Symbol::Equal),
+            head => symbol_of(self.system, head),
         };
         let parts: Vec<Expr> = deep(|| term.arguments().iter().map(|argument| self.term(argument)).collect());
         let is_constant = term.is_constructor_rooted() && parts.iter().all(|part| matches!(part, Expr::Value(_)));

@@ -1,7 +1,7 @@
 //! Values as terms, for answers and traces.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::{Goal, slot_of};
 use super::{Binders, Task};
@@ -27,15 +27,17 @@ struct Reader<'r> {
     /// How many more nodes may be read.
     budget: usize,
     meter: Option<&'r Meter>,
-    /// What has been read outside any abstraction, so that a shared value becomes a shared term.
+    /// The closed terms that have been read, so that a shared value becomes a shared term.
     known: FxHashMap<Value, Term>,
+    /// Whether to give up at a variable or a free name.
+    wants_ground: bool,
+    functions: FxHashSet<FunId>,
 }
 
 impl Reader<'_> {
     fn read(&mut self, value: &Value) -> Term {
         let value = self.unifier.heap.whnf(value);
-        let is_shareable = self.bound.is_empty() && !value.arguments.is_empty();
-        if let Some(known) = self.known.get(&value).filter(|_| is_shareable) {
+        if let Some(known) = self.known.get(&value) {
             return known.clone();
         }
         let is_stopped = self.meter.is_some_and(|meter| meter.charge(1).is_err());
@@ -44,7 +46,7 @@ impl Reader<'_> {
             return Term::tuple(Vec::new());
         }
         let term = self.read_root(value.clone());
-        if is_shareable {
+        if term.is_closed() && (term.size() > 1 || term.has_calls()) {
             self.known.insert(value, term.clone());
         }
         term
@@ -66,6 +68,7 @@ impl Reader<'_> {
                     Term::leaf(Head::Bound(self.bound.len() - 1 - position))
                 }
                 Kind::Name(_) | Kind::Variable(..) => {
+                    self.budget = if self.wants_ground { 0 } else { self.budget };
                     self.free.extend(Some(value.head().clone()).filter(Value::is_name));
                     self.variables.insert(value.head().clone());
                     Term::variable(value.head().identity())
@@ -85,7 +88,7 @@ impl Reader<'_> {
         Term::new(Head::Lambda(0), vec![body])
     }
 
-    fn symbol(&self, symbol: &Symbol, mut arguments: Vec<Term>) -> Term {
+    fn symbol(&mut self, symbol: &Symbol, mut arguments: Vec<Term>) -> Term {
         let (head, arity) = match symbol {
             Symbol::Constant(id) | Symbol::Defined(id, _) => return self.system.construct(ConId(*id), arguments),
             Symbol::Plus(zero, _) if arguments.is_empty() => {
@@ -94,7 +97,10 @@ impl Reader<'_> {
             Symbol::Character(character) => (Head::Character(*character), 0),
             Symbol::Numeral(zero, value) => (Head::Numeral(*zero, (**value).clone()), 0),
             Symbol::Plus(zero, count) => (Head::Plus(*zero, (**count).clone()), 1),
-            Symbol::Function(id, arity) => (Head::Function(*id), *arity as usize),
+            Symbol::Function(id, arity) => {
+                self.functions.insert(*id);
+                (Head::Function(*id), *arity as usize)
+            }
             Symbol::If => (Head::If, 3),
             Symbol::Equal => (Head::Equal, 2),
         };
@@ -104,9 +110,8 @@ impl Reader<'_> {
 }
 
 impl Binders<'_> {
-    /// The term, and the names that are free in it.
-    fn read(&mut self, value: &Value, budget: usize, meter: Option<&Meter>) -> Option<(Term, IndexSet<Value>)> {
-        let mut reader = Reader {
+    fn reader<'r>(&'r mut self, budget: usize, meter: Option<&'r Meter>) -> Reader<'r> {
+        Reader {
             system: self.program.system,
             unifier: &mut self.unifier,
             bound: IndexSet::new(),
@@ -115,9 +120,28 @@ impl Binders<'_> {
             budget,
             meter,
             known: FxHashMap::default(),
-        };
+            wants_ground: false,
+            functions: FxHashSet::default(),
+        }
+    }
+
+    /// The term, and the names that are free in it.
+    fn read(&mut self, value: &Value, budget: usize, meter: Option<&Meter>) -> Option<(Term, IndexSet<Value>)> {
+        let mut reader = self.reader(budget, meter);
         let term = reader.read(value);
         (reader.budget > 0).then_some((term, reader.free))
+    }
+
+    /// The term and its functions, if it has no variable and no free name.
+    pub(super) fn read_ground(
+        &mut self,
+        value: &Value,
+        budget: usize,
+        meter: &Meter,
+    ) -> Option<(Term, FxHashSet<FunId>)> {
+        let mut reader = Reader { wants_ground: true, ..self.reader(budget, Some(meter)) };
+        let term = reader.read(value);
+        (reader.budget > 0).then_some((term, reader.functions))
     }
 
     /// The value of a variable of the query, unless it is that of an `exists` that has not been reached.
@@ -171,6 +195,7 @@ impl Binders<'_> {
         let budget = (meter.memory() / BYTES_PER_NODE) as usize;
         let read = self.read(value, budget, Some(meter));
         meter.check()?;
+        self.unifier.heap.check_limits()?;
         read.ok_or(Halt::Limit(Outcome::MemoryLimit))
     }
 

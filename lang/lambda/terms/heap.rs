@@ -5,6 +5,7 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
+use super::limits::Limits;
 use super::spine::schema_of;
 use super::value::{Marks, Name};
 use super::{
@@ -29,6 +30,9 @@ pub struct Heap {
     pub calls_made: u64,
     /// Trails every change, so that dropping the heap breaks the cycles through dependent types.
     trails_all: bool,
+    pub(super) limits: Limits,
+    /// An age, and whether a variable no younger has been changed since it was set.
+    noted: (u64, bool),
 }
 
 #[derive(Clone, Copy)]
@@ -68,16 +72,28 @@ impl Heap {
 
     /// Whether a variable older than `checkpoint` has been changed since.
     pub fn has_constrained(&self, checkpoint: Checkpoint) -> bool {
+        self.charge(self.trail.len() - checkpoint.trail);
         self.trail[checkpoint.trail..]
             .iter()
             .any(|(node, ..)| node.age <= checkpoint.age && matches!(node.kind, Kind::Variable(..)))
     }
 
-    pub fn trail_bytes(&self) -> u64 {
+    /// Starts to note whether any variable that is there now is changed, on whatever branch.
+    pub fn note_changes_from_now(&mut self) {
+        self.noted = (self.age, false);
+        self.age += 1;
+    }
+
+    pub fn has_noted_change(&self) -> bool {
+        self.noted.1
+    }
+
+    pub(super) fn trail_bytes(&self) -> u64 {
         (self.trail.len() * size_of::<(Value, Option<Value>, Marks)>()) as u64
     }
 
     fn remember(&mut self, node: &Value) {
+        self.noted.1 |= node.age <= self.noted.0 && matches!(node.kind, Kind::Variable(..));
         if node.age <= self.boundary || self.trails_all {
             self.trail.push((node.clone(), node.link(), node.marks.get()));
         }
@@ -152,6 +168,9 @@ impl Heap {
     }
 
     fn eval_node(&mut self, node: &Node, env: &Env) -> Value {
+        if self.charge(1) {
+            return self.stopped();
+        }
         let closure = |body: &Expr| Closure { body: body.clone(), env: env.clone() };
         match &node.form {
             Form::Lambda(binder) => {
@@ -194,6 +213,7 @@ impl Heap {
         }
         let mut function = function.clone();
         while let Some(target) = function.link().filter(|_| !matches!(function.kind, Kind::Variable(..))) {
+            self.charge(1);
             function = target;
         }
         let more = || function.arguments.iter().chain(arguments).cloned().collect::<Values>();
@@ -224,18 +244,21 @@ impl Heap {
     /// Follows links and β-reduces at the root. What is still applied then is a name, a variable or a call.
     #[inline]
     pub fn whnf(&mut self, value: &Value) -> Value {
-        if value.may_reduce() { self.reduce(value, false) } else { value.clone() }
+        if self.charge(1) || value.may_reduce() { self.reduce(value, false) } else { value.clone() }
     }
 
     /// As [`Heap::whnf`], but an unbound variable may be left `Raised`, with its arguments out of sight.
     #[inline]
     pub fn peek(&mut self, value: &Value) -> Value {
-        if value.may_reduce() { self.reduce(value, true) } else { value.clone() }
+        if self.charge(1) || value.may_reduce() { self.reduce(value, true) } else { value.clone() }
     }
 
     fn reduce(&mut self, value: &Value, keeps_spine: bool) -> Value {
         let mut current = value.clone();
         loop {
+            if self.charge(1) {
+                return self.stopped();
+            }
             if let Some(mut target) = current.link() {
                 // A variable without its arguments becomes an abstraction, which must be the same node each time.
                 if let Kind::Schema(_) = target.kind {

@@ -2,6 +2,7 @@
 
 mod expr;
 mod heap;
+mod limits;
 mod spine;
 mod stack;
 mod value;
@@ -10,4 +11,4 @@ pub use expr::{Binder, Env, Expr, Form, Node};
 pub use heap::{Checkpoint, Heap};
 pub use spine::{Body, Spine};
 pub use stack::{Stack, WeakStack};
-pub use value::{Closure, Context, Depth, Kind, Symbol, Ty, TypeOf, Value, Values, live_bytes, map_to_values};
+pub use value::{Closure, Context, Depth, Kind, Symbol, Ty, TypeOf, Value, Values, map_to_values};

@@ -98,6 +98,7 @@ impl Heap {
 
     fn find_reach(&mut self, value: &Value) -> Option<Depth> {
         match &value.kind {
+            _ if self.charge(1) => None,
             Kind::Variable(..) => self.solved_reach(&value.link()?),
             Kind::Raised(head, spine) if spine.is_empty() || spine.shallowest.is_some() => {
                 Some(self.solved_reach(head)?.max(spine.deepest().map_or(0, |depth| depth + 1)))

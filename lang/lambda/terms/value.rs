@@ -128,18 +128,28 @@ pub struct Value(Rc<Node>);
 
 thread_local! {
     /// Only for the limit on memory, since reference counting has no heap to measure.
-    static LIVE_NODES: Cell<u64> = const { Cell::new(0) };
+    static LIVE_BYTES: Cell<i64> = const { Cell::new(0) };
 }
 
-/// A rough size of all the values of this thread, with the closures and environments that go with them.
-pub fn live_bytes() -> u64 {
-    LIVE_NODES.get() * 2 * size_of::<Node>() as u64
+/// A rough size of all the values of this thread.
+pub(super) fn live_bytes() -> i64 {
+    LIVE_BYTES.get()
+}
+
+/// A rough size of a node, with the closures and environments that go with it.
+#[inline]
+fn bytes(kind: &Kind) -> i64 {
+    let digits = match kind {
+        Kind::Rigid(Symbol::Numeral(_, count) | Symbol::Plus(_, count)) => size_of_val(count.as_words()),
+        _ => 0,
+    };
+    (2 * size_of::<Node>() + digits) as i64
 }
 
 impl Value {
     #[inline]
     pub(super) fn new(kind: Kind, arguments: Values, marks: Marks, age: u64) -> Value {
-        LIVE_NODES.set(LIVE_NODES.get() + 1);
+        LIVE_BYTES.set(LIVE_BYTES.get() + bytes(&kind));
         Value(Rc::new(Node { kind, arguments, marks: Cell::new(marks), link: Cell::new(None), age }))
     }
 
@@ -253,7 +263,7 @@ impl std::hash::Hash for Value {
 
 impl Drop for Node {
     fn drop(&mut self) {
-        LIVE_NODES.set(LIVE_NODES.get() - 1);
+        LIVE_BYTES.set(LIVE_BYTES.get() - bytes(&self.kind));
         if is_nearly_full() {
             deep(|| {
                 self.arguments.clear();

@@ -78,15 +78,19 @@ impl Unifier {
 
     /// Whether an older variable has been changed since `snapshot`, or another pair postponed.
     pub fn has_constrained(&self, snapshot: &Snapshot) -> bool {
-        self.heap.has_constrained(snapshot.checkpoint)
-            || self.postponed.iter().count() > snapshot.postponed.iter().count()
+        self.heap.has_constrained(snapshot.checkpoint) || self.has_postponed_since(&snapshot.postponed)
+    }
+
+    pub fn has_postponed_since(&self, earlier: &List<Pair>) -> bool {
+        let count = |pairs: &List<Pair>| pairs.iter().inspect(|_| _ = self.heap.charge(1)).count();
+        !self.postponed.is_same(earlier) && count(&self.postponed) > count(earlier)
     }
 
     /// The unbound variables in `value`.
     pub fn unknowns_in(&mut self, value: &Value) -> Vec<Value> {
         let (mut found, mut pending, mut revisits) = (Vec::new(), vec![value.clone()], Revisits::default());
         while let Some(value) = pending.pop().map(|value| self.heap.whnf(&value)) {
-            if revisits.is_repeat(|| value.clone()) {
+            if value.reach().is_some() || revisits.is_repeat(|| value.clone()) {
                 continue;
             }
             found.extend(value.is_flexible().then(|| value.head().clone()));
@@ -228,6 +232,7 @@ impl Unifier {
             }
         };
         let (m, n, this, that) = (count(left)?, count(right)?, left.arguments.first(), right.arguments.first());
+        self.heap.charge(m.as_words().len() + n.as_words().len());
         let common = (&*m).min(&*n);
         let is_possible = (this.is_some() || m >= n) && (that.is_some() || n >= m);
         is_possible.then(|| {
@@ -253,6 +258,7 @@ impl Unifier {
         let (level, mut names) = (flexible.head().depth(), Values::new());
         let mut deepest = None;
         for argument in &flexible.arguments {
+            self.heap.charge(names.len() / 8);
             let name = self
                 .as_name(argument)
                 .filter(|name| name.depth() >= level && (Some(name.depth()) > deepest || !names.contains(name)))?;
@@ -301,10 +307,35 @@ impl Unifier {
             self.requests.push(Request::Evaluate(rigid.head().clone(), pair));
         } else if rigid != *left && rigid != *right {
             self.pending.push(Pair { left: flexible.clone(), right: rigid, depth: pair.depth });
+        } else if self.is_inside(flexible, &rigid) {
+            return Err(Clash);
         } else {
             self.postponed.push(Pair { left: flexible.clone(), right: rigid, depth: pair.depth });
         }
         Ok(())
+    }
+
+    /// Whether `flexible` itself is a proper part of `whole`, under constructors, names and binders alone.
+    /// Then every solution would make it smaller than itself, as with `Z(a) = f(Z(a))`.
+    fn is_inside(&mut self, flexible: &Value, whole: &Value) -> bool {
+        let mut pending = Vec::from_iter((!whole.is_flexible()).then(|| whole.clone()));
+        let mut revisits = Revisits::default();
+        while let Some(part) = pending.pop().map(|part| self.heap.expose(&part)) {
+            match &part.kind {
+                _ if part.reach().is_some() || revisits.is_repeat(|| part.clone()) => {}
+                _ if part.head() == flexible.head() && self.heap.are_convertible(&part, flexible, &|_| false) => {
+                    return true;
+                }
+                Kind::Rigid(Symbol::Constant(_) | Symbol::Plus(..)) => pending.extend(part.arguments.iter().cloned()),
+                Kind::Applied(head) if head.is_name() => pending.extend(part.arguments.iter().cloned()),
+                Kind::Lambda(_) => {
+                    let name = self.heap.name(0, Binder::default());
+                    pending.push(self.heap.open(&part, &name));
+                }
+                _ => {}
+            }
+        }
+        false
     }
 
     /// `F x̄ = F ȳ`: `F` depends only on the positions where the names agree.

@@ -1,7 +1,7 @@
 //! The papers' strategies as small-step calculi.
 //!
 //! Each file of `strategies` says what to do with one equation. `derivation` is the state that they work on, and
-//! `driver` searches. Nothing here shares a matcher or a unifier with the machine.
+//! `driver` searches. Terms are matched and unified by `rules`, which the machine uses only to compile.
 
 mod derivation;
 mod driver;

@@ -1,6 +1,7 @@
 //! Narrowing at an occurrence inside a term.
 
 use super::derivation::{Derivation, Task};
+use super::special_forms::defined_function;
 use super::{Move, Stop, Taken, Verdict};
 use crate::list::List;
 use crate::rules::{Head, Meeting, Rule, SharedRule, System, Term, take_apart};
@@ -110,7 +111,7 @@ impl<'a> Derivation<'a> {
 
     /// One move for each of `rules` that may apply at a call, or the one move that unfolds a special form.
     pub fn moves_at(at: Occurrence, rules: Vec<SharedRule>, normal_forms: NormalForms) -> Vec<Move<'a>> {
-        if at.term.as_function().is_none() {
+        if defined_function(&at.term).is_none() {
             return vec![Box::new(move |derivation| derivation.unfold(&at))];
         }
         let narrow = |rule: SharedRule| -> Move<'a> {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Stop;
 use super::derivation::{Derivation, Task};
-use crate::rules::{FunctionKind, Goal, Head, Rule, Substitution, Term, differences};
+use crate::rules::{FunctionKind, Goal, Head, Primitive, Rule, Substitution, Term, differences};
 use crate::stack::deep;
 
 /// What one level of the recursion takes, roughly.
@@ -45,7 +45,10 @@ impl Derivation<'_> {
             (rule.conditions.is_empty() || !call.has_variables()) && Substitution::matcher(&rule.left, call).is_some()
         };
         let mut calls = term.subterms(Term::has_calls).filter_map(|call| Some((call, call.as_function()?)));
-        calls.any(|(call, id)| self.system[id].rules.iter().any(|rule| applies(call, rule)))
+        calls.any(|(call, id)| match Primitive::without_equations(id) {
+            Some(_) => Primitive::value_of(call).is_some(),
+            None => self.system[id].rules.iter().any(|rule| applies(call, rule)),
+        })
     }
 }
 
@@ -126,6 +129,9 @@ impl Simplifier<'_, '_> {
             }
             (Head::Apply, [function, arguments @ ..]) if system.is_partial(function) => {
                 Ok(Some((system.apply(function, arguments), None)))
+            }
+            (&Head::Function(id), _) if Primitive::without_equations(id).is_some() => {
+                Ok(Primitive::value_of(redex).map(|value| (value, None)))
             }
             (Head::Function(id), _)
                 if system[*id].kind != FunctionKind::Nondeterministic && !system.is_partial(redex) =>

@@ -1,12 +1,19 @@
-//! What the papers do not have, the same under every strategy: `if`, application, `==` and `\=`.
+//! What the papers do not have, the same under every strategy: `if`, application, `==`, `\=`, and the
+//! primitives that have no equations.
 
 use super::derivation::{Derivation, Mark, Pair, Task};
 use super::narrowing::Occurrence;
 use super::{Move, Next, Stop, Taken, Verdict, by};
-use crate::driver::Halt;
+use crate::driver::{Halt, LONGEST_TRACED_TERM};
 use crate::list::List;
 use crate::revisits::Revisits;
-use crate::rules::{Head, Term, VarId, decompose};
+use crate::rules::print::{Printer, Terms};
+use crate::rules::{FunId, Head, Primitive, Term, VarId, decompose};
+
+/// The function whose equations are to narrow `call`. `None` for a special form.
+pub fn defined_function(call: &Term) -> Option<FunId> {
+    call.as_function().filter(|&id| Primitive::without_equations(id).is_none())
+}
 
 impl<'a> Derivation<'a> {
     /// Replaces a special form by a variable, and adds the goals that give the variable its term.
@@ -16,6 +23,10 @@ impl<'a> Derivation<'a> {
         self.push([Task::sides(&at.replace(placeholder))]);
         if *form.head() == Head::Equal {
             self.push([Task::compare([(form.argument(0).clone(), form.argument(1).clone())], Some(result))]);
+        } else if form.as_function().is_some() {
+            let operands = Vec::from_iter(form.arguments().iter().map(|_| self.fresh(Mark::Eager)));
+            self.push([Task::Reduce { form: form.with_arguments(operands.clone()), result }]);
+            self.push(form.arguments().iter().cloned().zip(operands).map(Task::equal));
         } else {
             let first = self.fresh(Mark::Demanded);
             let rest = form.with_arguments([std::slice::from_ref(&first), &form.arguments()[1..]].concat());
@@ -34,6 +45,9 @@ impl<'a> Derivation<'a> {
     }
 
     pub fn reduce(&mut self, form: &Term, result: VarId) -> Next<'a> {
+        if form.as_function().is_some() {
+            return self.compute(form, result).into();
+        }
         let (first, rest) = (self.bindings.walk(form.argument(0)), &form.arguments()[1..]);
         let reduct = match (form.head(), first.head()) {
             (Head::If, &Head::Variable(condition)) => {
@@ -53,6 +67,16 @@ impl<'a> Derivation<'a> {
             _ => self.system.apply(&first, rest),
         };
         self.deliver(result, &reduct, "application").into()
+    }
+
+    fn compute(&mut self, call: &Term, result: VarId) -> Verdict {
+        let call = self.bindings.resolve(call);
+        if call.has_variables() {
+            let shown = Printer::new(self.system).abridged(&Terms(None), &call, LONGEST_TRACED_TERM);
+            return Err(Halt::unbound_operand(&shown, self.query).into());
+        }
+        let value = Primitive::value_of(&call).ok_or(Stop::Failure("no value"))?;
+        self.deliver(result, &value, "primitive")
     }
 
     /// Walks the pairs until a clash, a call to evaluate, or the end.

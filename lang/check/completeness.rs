@@ -4,7 +4,7 @@ use super::proof::{Arithmetic, Fact, Prover, Sequent, Simplifier, Sum, condition
 use super::termination::calls_in;
 use super::{Checker, Property, Verdict};
 use crate::driver::Strategy;
-use crate::rules::{FunId, FunctionKind, Goal, Head, Rule, Substitution, Term, decompose};
+use crate::rules::{FunId, FunctionKind, Goal, Head, Primitive, Rule, Substitution, Term, decompose};
 use crate::stack::deep;
 use crate::text::{Code, Problem};
 
@@ -129,6 +129,12 @@ impl Checker<'_> {
         let (system, function) = (self.system, &self.system[id]);
         if function.kind == FunctionKind::Relation {
             return Verdict::Maybe("a relation is partial by design".to_owned());
+        }
+        if let Some(primitive) = Primitive::without_equations(id) {
+            return match primitive.row().is_partial {
+                true => Verdict::Maybe("it is built in, and some operands give it no value".to_owned()),
+                false => Verdict::Yes("it is built in, and has a value for every operand".to_owned()),
+            };
         }
         if let Some(verdict) = self.binder_goals(id) {
             return verdict;

@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::Budget;
 use super::ground::{BYTES_PER_NODE, Universe, product, size};
-use crate::rules::{ConId, FunId, Goal, Head, Rule, Rulebook, Substitution, System, Term, Type, TypeHead, TypeId};
+use crate::rules::{
+    ConId, FunId, Goal, Head, Primitive, Rule, Rulebook, Substitution, System, Term, Type, TypeHead, TypeId,
+};
 use crate::stack::deep;
 
 const MOST_CALLS: usize = 2_000_000;
@@ -96,6 +98,9 @@ impl<'a> Model<'a> {
             self.table[index].is_pending = false;
             let (call, rules) = (self.table.get_index(index).ok_or(TooLarge)?.0.clone(), self.rules.clone());
             let mut found = Vec::new();
+            if call.as_function().and_then(Primitive::without_equations).is_some() {
+                found.extend(Primitive::value_of(&call).filter(|value| size(value) <= self.size));
+            }
             for rule in call.as_function().map_or(&[][..], |id| rules.of(id)) {
                 if let Some(matcher) = Substitution::matcher(&rule.left, &call) {
                     self.instances_of(rule, &call, matcher, 0, index, &mut found)?;

@@ -43,6 +43,12 @@ impl Halt {
             Problem::error(Code::ComparedFunctions, query, "this query came to compare functions with `==` or `\\=`");
         problem.hint("those work on first-order data only").into()
     }
+
+    /// For a primitive that has no equations to narrow with.
+    pub fn unbound_operand(call: &str, query: Span) -> Halt {
+        let problem = Problem::error(Code::UnboundVariable, query, format!("an operand of `{call}` is unbound"));
+        problem.hint("this function is built in and cannot guess; let an earlier goal bind the operand").into()
+    }
 }
 
 impl From<Problem> for Halt {

@@ -44,9 +44,6 @@ impl FunId {
     pub const DIVIDE: FunId = FunId(10);
     pub const MODULO: FunId = FunId(11);
     pub const APPEND: FunId = FunId(12);
-
-    /// Whether this is one of the prelude's operators on numbers.
-    pub fn is_arithmetic(self) -> bool {
-        (FunId::ADD..=FunId::MODULO).contains(&self)
-    }
+    pub const CHAR_CODE: FunId = FunId(13);
+    pub const CODE_CHAR: FunId = FunId(14);
 }

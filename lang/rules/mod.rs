@@ -1,11 +1,11 @@
 //! The conditional rewrite system: the hub that the front end builds and every engine reads.
 
-mod arithmetic;
 mod complement;
 mod features;
 mod generality;
 mod ids;
 mod overlap;
+mod primitive;
 pub mod print;
 mod rule;
 mod rulebook;
@@ -16,12 +16,12 @@ mod term;
 mod types;
 mod typing;
 
-pub use arithmetic::calculate;
 pub use complement::expand_otherwise;
 pub use features::{Feature, features_of};
 pub use generality::keeps_types;
 pub use ids::{ConId, FunId, TypeId};
 pub use overlap::overlapping_pairs;
+pub use primitive::{Depth, Primitive};
 pub use rule::{Binding, Clause, Goal, Query, Rule, Variable, introduces_variables};
 pub use rulebook::{Rulebook, SharedRule};
 pub use solver::{Solver, Ty};

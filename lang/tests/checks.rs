@@ -137,7 +137,7 @@ fn the_prelude_is_clean_and_its_claims_are_proved() {
             let is_stream = name == "streams" && property == Property::Termination;
             let is_partial = name == "core"
                 && property == Property::Completeness
-                && ["head", "tail", "div", "mod"].contains(&subject.as_str());
+                && ["head", "tail", "div", "mod", "code-char"].contains(&subject.as_str());
             assert!(
                 answer == "yes" || is_stream || is_partial,
                 "{name}: {property:?} of {subject} is {answer}: {witness:?}"

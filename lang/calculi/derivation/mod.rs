@@ -27,7 +27,7 @@ pub enum Task {
         waiting: List<Pair>,
         result: Option<VarId>,
     },
-    /// An `if` or an application whose first argument has been evaluated.
+    /// An `if` or an application whose first argument has been evaluated, or a primitive whose operands have.
     Reduce {
         form: Term,
         result: VarId,

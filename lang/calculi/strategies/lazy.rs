@@ -2,6 +2,7 @@
 
 use crate::calculi::derivation::{Derivation, Mark, Task};
 use crate::calculi::narrowing::Occurrence;
+use crate::calculi::special_forms::defined_function;
 use crate::calculi::{Move, Next, Stop, Verdict, by};
 use crate::rules::{Head, SharedRule, Term, VarId, decompose};
 
@@ -14,7 +15,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
     if let Some(variable) = other.as_variable().filter(|&id| derivation.bindings.mark(id) == Mark::Lazy) {
         let occurs = derivation.bindings.survey(call, Some(variable)).occurs;
         // x ≈ t is solved if x occurs nowhere else. The branches of an `if` cannot be taken apart.
-        if !occurs && (!derivation.bindings.is_shared(variable) || call.as_function().is_none()) {
+        if !occurs && (!derivation.bindings.is_shared(variable) || defined_function(call).is_none()) {
             derivation.bindings.bind(variable, call);
             return by("solved").into();
         }
@@ -23,7 +24,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
             (!occurs).then(|| -> Move<'a> { Box::new(move |derivation| partial_binding(derivation, variable, &call)) }),
         );
     }
-    let Some(id) = call.as_function() else { return derivation.unfold(&Occurrence::left_of(call, other)).into() };
+    let Some(id) = defined_function(call) else { return derivation.unfold(&Occurrence::left_of(call, other)).into() };
     if let Some(pairs) = decompose(call, other) {
         moves.push(Box::new(move |derivation| {
             derivation.branch.has_decomposed_calls = true;

@@ -2,6 +2,7 @@
 
 use crate::calculi::derivation::{Derivation, Mark, Task};
 use crate::calculi::narrowing::{NormalForms, Occurrence};
+use crate::calculi::special_forms::defined_function;
 use crate::calculi::{Move, Next, Taken};
 use crate::rules::{Term, decompose};
 
@@ -10,7 +11,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
         return verdict.into();
     }
     let (call, other) = if derivation.bindings.is_redex(left) { (left, right) } else { (right, left) };
-    match call.as_function() {
+    match defined_function(call) {
         Some(id) => resume(derivation, call, (0..derivation.rules.of(id).len()).collect(), other),
         None => derivation.unfold(&Occurrence::left_of(call, other)).into(),
     }

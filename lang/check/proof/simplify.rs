@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Arithmetic, Fact, as_fact, conditional, equal, fact};
 use crate::check::Budget;
-use crate::rules::{FunId, FunctionKind, Goal, Head, Rule, Substitution, System, Term, calculate, decompose};
+use crate::rules::{FunId, FunctionKind, Goal, Head, Primitive, Rule, Substitution, System, Term, decompose};
 use crate::stack::deep;
 
 /// Arithmetic on larger numerals is not unfolded by its equations.
@@ -101,7 +101,7 @@ impl<'a> Simplifier<'a> {
     /// The value of a `boole` normal form, if the assumptions settle it. Otherwise it is noted as undecided.
     pub fn decide(&mut self, condition: &Term) -> Option<bool> {
         let is_arithmetic =
-            *condition.head() == Head::Equal || condition.as_function().is_some_and(FunId::is_arithmetic);
+            *condition.head() == Head::Equal || condition.as_function().and_then(Primitive::of).is_some();
         let value = condition.as_boole().or_else(|| {
             [true, false].into_iter().find(|&value| {
                 is_arithmetic && condition.has_variables() && self.is_refuted(&[(condition.clone(), !value)])
@@ -159,26 +159,19 @@ impl<'a> Simplifier<'a> {
     }
 
     fn call(&mut self, id: FunId, redex: &Term) -> Result<Term, Exhausted> {
-        let numeral = |term: &Term| {
-            if let Head::Numeral(_, value) | Head::Plus(_, value) = term.head() {
-                Some((value.clone(), term.arguments().is_empty()))
-            } else {
-                None
-            }
-        };
         let mut unfolds = self.system[id].kind != FunctionKind::Nondeterministic;
-        if id.is_arithmetic() {
-            let operands = [numeral(redex.argument(0)), numeral(redex.argument(1))];
-            if let [Some((m, true)), Some((n, true))] = &operands {
-                self.spend(if m.as_words().len() + n.as_words().len() > LARGEST_NUMERAL_WORDS {
-                    usize::MAX
-                } else {
-                    1
-                })?;
-                return Ok(calculate(id, m, n).unwrap_or_else(|| redex.clone()));
+        if let Some(primitive) = Primitive::of(id) {
+            let counts = redex.arguments().iter().filter_map(|operand| match operand.head() {
+                Head::Numeral(_, count) | Head::Plus(_, count) => Some(count),
+                _ => None,
+            });
+            if !redex.arguments().iter().any(|operand| operand.has_calls() || operand.has_variables()) {
+                let words: usize = counts.map(|count| count.as_words().len()).sum();
+                self.spend(if words > LARGEST_NUMERAL_WORDS { usize::MAX } else { 1 })?;
+                return Ok(Primitive::value_of(redex).unwrap_or_else(|| redex.clone()));
             }
-            unfolds = !matches!(id, FunId::DIVIDE | FunId::MODULO)
-                && operands.iter().flatten().all(|(value, _)| *value <= UBig::from(LARGEST_UNFOLDED_NUMERAL));
+            unfolds = !primitive.row().is_partial
+                && counts.max().is_none_or(|most| *most <= UBig::from(LARGEST_UNFOLDED_NUMERAL));
         }
         let (system, lemmas) = (
             self.system,

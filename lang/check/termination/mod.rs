@@ -11,7 +11,7 @@ pub use sizes::SizeBounds;
 use super::proof::{Fact, fact};
 use super::{Checker, Property, Verdict};
 use crate::rules::print::{Printer, Terms};
-use crate::rules::{Claim, FunId, FunctionKind, Goal, Head, Rule, System, Term, Type};
+use crate::rules::{Claim, FunId, FunctionKind, Goal, Head, Primitive, Rule, System, Term, Type};
 
 /// A dependency pair: `rule` calls `call` where `facts` hold.
 pub struct Pair<'r> {
@@ -116,7 +116,8 @@ impl Checker<'_> {
         }
 
         let is_reliable = |term: &Term| {
-            term.functions().all(|id| !self.are_recursive(group[0], id) && (is_deterministic || id.is_arithmetic()))
+            term.functions()
+                .all(|id| !self.are_recursive(group[0], id) && (is_deterministic || Primitive::of(id).is_some()))
         };
         let descent = "every cycle of calls makes an argument smaller";
         let apart = Vec::from_iter(pairs.iter().map(|pair| pair.with_mentions_apart(system)));

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use super::{Pair, SizeBounds};
 use crate::check::Budget;
 use crate::check::proof::Fact;
-use crate::rules::{ConId, FunId, Head, Substitution, System, Term, Type, TypeId};
+use crate::rules::{ConId, FunId, Head, Primitive, Substitution, System, Term, Type, TypeId};
 
 const MOST_GRAPHS: usize = 20_000;
 /// With more pairs than this, a call is taken to lead to every rule of its function.
@@ -45,7 +45,7 @@ fn limits(pairs: &[Pair]) -> Vec<Term> {
     let sides = pairs
         .iter()
         .flat_map(|pair| &pair.facts)
-        .filter(|(term, _)| term.as_function().is_some_and(FunId::is_arithmetic))
+        .filter(|(term, _)| term.as_function().and_then(Primitive::of).is_some())
         .flat_map(|(term, _)| term.arguments());
     let largest =
         sides.filter_map(|side| if let Head::Numeral(_, value) = side.head() { Some(value) } else { None }).max();

@@ -6,7 +6,7 @@ use super::calls_in;
 use super::unknown_functions::Mentions;
 use crate::check::Budget;
 use crate::check::proof::{Arithmetic, Fact, Sum, fact};
-use crate::rules::{FunId, Head, Rule, System, Term};
+use crate::rules::{FunId, Head, Primitive, Rule, System, Term};
 use crate::stack::deep;
 
 const LARGEST_RULE: usize = 200;
@@ -51,7 +51,7 @@ impl SizeBounds {
         let candidates: Vec<FunId> = group
             .iter()
             .copied()
-            .filter(|&id| is_small(&system[id].rules) && !id.is_arithmetic() && is_deterministic)
+            .filter(|&id| is_small(&system[id].rules) && Primitive::of(id).is_none() && is_deterministic)
             .take(MOST_RULES)
             .collect();
         for &id in &candidates {

@@ -2,8 +2,6 @@
 
 use std::rc::Rc;
 
-use dashu_int::UBig;
-
 use super::assumptions::{Assumptions, Candidate};
 use super::commit::Undecided;
 use super::compare::Comparison;
@@ -12,7 +10,7 @@ use super::{Alternative, Binders, Scope, Stepped, Task};
 use crate::driver::Meter;
 use crate::lambda::terms::{Expr, Form, Kind, Symbol, Value};
 use crate::lambda::unify::{Pair, is_stuck};
-use crate::rules::{ConId, FunId, FunctionKind, Head, calculate};
+use crate::rules::{ConId, FunId, FunctionKind, Primitive};
 
 /// What a left-hand side asks of the arguments.
 #[derive(PartialEq)]
@@ -49,12 +47,11 @@ impl Binders<'_> {
             &Kind::Call(Symbol::Function(id, _), _) if self.program.system[id].kind != FunctionKind::Function => {
                 self.resolve(id, call.arguments.clone(), Some(call.clone()), meter)
             }
-            &Kind::Call(Symbol::Function(id, _), _)
-                if id.is_arithmetic() && candidates.is_none() && self.calculate(id, &call) =>
-            {
-                Ok(())
-            }
             &Kind::Call(Symbol::Function(id, _), _) => {
+                let primitive = Primitive::of(id).filter(|_| candidates.is_none());
+                if let Some(stepped) = primitive.and_then(|primitive| self.compute(primitive, &call)) {
+                    return stepped;
+                }
                 let candidates = candidates.unwrap_or_else(|| self.program.clauses(id, &mut self.unifier.heap));
                 self.narrow(id, &call, &candidates, meter)
             }
@@ -62,7 +59,7 @@ impl Binders<'_> {
         }
     }
 
-    fn first_evaluate(&mut self, inner: Value, call: &Value, candidates: Option<Rc<[Rc<Clause>]>>) {
+    pub(super) fn first_evaluate(&mut self, inner: Value, call: &Value, candidates: Option<Rc<[Rc<Clause>]>>) {
         self.push(Task::Evaluate(call.clone(), candidates));
         self.push(Task::Evaluate(inner, None));
     }
@@ -127,54 +124,6 @@ impl Binders<'_> {
             self.update(call, branch(condition.symbol() == Some(&Symbol::Constant(ConId::TRUE.0))));
         }
         Ok(())
-    }
-
-    /// A number as successors of a rest. No rest means zero.
-    pub(super) fn gather(&mut self, number: &Value) -> (UBig, Option<Value>) {
-        let (mut count, mut rest) = (UBig::ZERO, self.whnf(number));
-        while let Some(Symbol::Numeral(_, more) | Symbol::Plus(_, more)) = rest.symbol() {
-            count += &**more;
-            self.unifier.heap.charge(more.as_words().len());
-            let Some(inner) = rest.arguments.first().cloned() else { return (count, None) };
-            rest = self.whnf(&inner);
-        }
-        (count, Some(rest))
-    }
-
-    /// False if the equations must do it. Comparisons evaluate no more than those would.
-    fn calculate(&mut self, id: FunId, call: &Value) -> bool {
-        let operands = [self.gather(&call.arguments[0]), self.gather(&call.arguments[1])];
-        let evaluates_fully =
-            !matches!(id, FunId::LESS | FunId::LESS_OR_EQUAL | FunId::GREATER | FunId::GREATER_OR_EQUAL);
-        let is_open = operands.iter().any(|(_, rest)| rest.as_ref().is_some_and(|rest| !rest.head().is_call()));
-        if let Some(inner) = operands
-            .iter()
-            .filter(|(count, _)| !is_open && (evaluates_fully || count.is_zero()))
-            .find_map(|(_, rest)| rest.clone())
-        {
-            self.first_evaluate(inner, call, None);
-            return true;
-        }
-        let [(m, None), (n, None)] = &operands else { return false };
-        if !self.affords_arithmetic(m, n) {
-            return true;
-        }
-        let Some(result) = calculate(id, m, n) else { return false };
-        let result = match result.head() {
-            Head::Numeral(zero, value) => self.unifier.number(*zero, value.clone(), None),
-            _ => boole(&self.unifier.heap, result.as_boole() == Some(true)),
-        };
-        self.took("arithmetic", None);
-        self.update(call, result);
-        true
-    }
-
-    /// No result is longer than its operands together. One that cannot fit is not begun.
-    fn affords_arithmetic(&self, m: &UBig, n: &UBig) -> bool {
-        const COPIES_AND_SCRATCH: usize = 4;
-        let (heap, these, those) = (&self.unifier.heap, m.as_words(), n.as_words());
-        heap.reserve(COPIES_AND_SCRATCH * (size_of_val(these) + size_of_val(those)))
-            && !heap.charge(these.len().saturating_mul(those.len()))
     }
 
     fn narrow(&mut self, id: FunId, call: &Value, candidates: &[Rc<Clause>], meter: &mut Meter) -> Stepped {

@@ -11,6 +11,7 @@ mod delegation;
 mod errand;
 mod finish;
 mod lower_bounds;
+mod primitives;
 mod program;
 mod show;
 

@@ -132,6 +132,12 @@ impl Binders<'_> {
         (reader.budget > 0).then_some((term, reader.free))
     }
 
+    /// For a message, with variables numbered afresh.
+    pub(super) fn quote(&mut self, value: &Value) -> String {
+        let term = self.reader(LONGEST_TRACED_TERM, None).read(value);
+        Printer::new(self.program.system).abridged(&Terms(None), &term, LONGEST_TRACED_TERM)
+    }
+
     /// The term and its functions, if it has no variable and no free name.
     pub(super) fn read_ground(
         &mut self,

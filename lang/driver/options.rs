@@ -137,6 +137,8 @@ pub struct Options {
 pub struct Stress {
     pub tiny_heap: bool,
     pub compile_everything: bool,
+    /// How many tasks the engine for binders spends on a call before it hands it over.
+    pub patience: Option<u64>,
 }
 
 impl Default for Options {

@@ -3,6 +3,7 @@
 mod binders;
 mod cases;
 mod checks;
+mod engines;
 mod equivalence;
 mod generate;
 mod notes;
@@ -13,7 +14,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::driver::Stress;
-use crate::{Answer, Options, Outcome, Program, Source};
+use crate::{Answer, Diagnostic, Options, Outcome, Program, Source};
 use generate::Tape;
 
 fn load(text: &str) -> Program {
@@ -21,18 +22,22 @@ fn load(text: &str) -> Program {
         .unwrap_or_else(|errors| panic!("{text}\n{errors}"))
 }
 
-fn run(program: &Program, query: &str, options: &Options) -> (Vec<Answer>, Outcome) {
+fn try_run(program: &Program, query: &str, options: &Options) -> Result<(Vec<Answer>, Outcome), Diagnostic> {
     let query = program.query(query).unwrap_or_else(|errors| panic!("{errors}"));
     let mut search = query.run(options);
     let answers = search.by_ref().collect();
-    (answers, search.outcome().unwrap().unwrap_or_else(|error| panic!("{error}")))
+    Ok((answers, search.outcome().unwrap().map_err(Diagnostic::clone)?))
+}
+
+fn run(program: &Program, query: &str, options: &Options) -> (Vec<Answer>, Outcome) {
+    try_run(program, query, options).unwrap_or_else(|error| panic!("{error}"))
 }
 
 /// The machine interpreted, wholly compiled, and both with a heap that is collected all the time.
 fn machines(base: &Options) -> [Options; 4] {
     [(false, false), (true, false), (false, true), (true, true)].map(|(native, tiny_heap)| Options {
         native,
-        stress: Stress { tiny_heap, compile_everything: native },
+        stress: Stress { tiny_heap, compile_everything: native, ..base.stress },
         ..base.clone()
     })
 }

@@ -83,7 +83,7 @@ fn is_flat(system: &System, id: FunId) -> bool {
 
 impl Binders<'_> {
     /// Hears that `value` is about to be evaluated, wholly or to its root.
-    pub(super) fn consider_watching(&mut self, value: &Value, is_whole: bool) {
+    pub(super) fn consider_watching(&mut self, value: &Value, is_whole: bool, meter: &Meter) {
         if self.delegation.watch.is_some() {
             return;
         }
@@ -101,7 +101,7 @@ impl Binders<'_> {
             choices: self.choices.len(),
             postponed: self.unifier.postponed.clone(),
             started: clock,
-            due: clock + PATIENCE,
+            due: clock.saturating_add(meter.options.stress.patience.unwrap_or(PATIENCE)),
             errand: None,
         });
     }

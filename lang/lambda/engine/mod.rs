@@ -332,7 +332,7 @@ impl<'a> Binders<'a> {
             Task::Unify(pair) => self.solve_pair(pair, meter)?,
             Task::Evaluate(value, candidates) => {
                 if candidates.is_none() {
-                    self.consider_watching(&value, false);
+                    self.consider_watching(&value, false, meter);
                 }
                 self.evaluate(&value, candidates, meter)?;
             }
@@ -340,7 +340,7 @@ impl<'a> Binders<'a> {
             Task::Evaluated(undecided) => self.evaluated(undecided.choice),
             Task::Update(call, result) => self.update(&call, result),
             Task::Normalise(value) => {
-                self.consider_watching(&value, true);
+                self.consider_watching(&value, true, meter);
                 self.normalise(&value);
             }
             Task::Close { abstraction, name, body, calls_made } => self.close(&abstraction, name, &body, calls_made),

@@ -2,7 +2,7 @@
 
 use super::equivalence::checked;
 use super::generate::Tape;
-use super::{for_all, load, run};
+use super::{for_all, for_many, load, run};
 use crate::rules::{Head, Substitution, Term};
 use crate::{Answer, Options, Outcome, Program, Search};
 
@@ -92,6 +92,7 @@ fn unifiers(program: &Program, left: &str, right: &str) -> (Vec<Answer>, Outcome
 #[test]
 fn unifiers_unify() {
     let (program, names) = (load(SIGNATURE), ["x", "y", "w"].map(String::from));
+    let unified = std::cell::Cell::new(0);
     for_all(400, |tape| {
         let is_pattern = !tape.one_in(3);
         let [left, right] = [3, 2].map(|depth| term(tape, &names, &["F", "G"], is_pattern, depth));
@@ -100,13 +101,15 @@ fn unifiers_unify() {
             !is_pattern || answers.len() <= 1 && answers.iter().all(|answer| answer.constraints().next().is_none()),
             "{left} = {right} gives {answers:?}"
         );
+        unified.set(unified.get() + usize::from(!answers.is_empty()));
     });
+    assert!(unified.get() > 40, "too few problems had a unifier to test anything");
 }
 
 #[test]
 fn a_known_solution_is_an_instance_of_an_answer() {
     let (program, names) = (load(SIGNATURE), ["x", "y", "w"].map(String::from));
-    for_all(300, |tape| {
+    for_many(300, |tape| {
         let is_pattern = !tape.one_in(3);
         let left = term(tape, &names, &["F", "G"], is_pattern, 3);
         let known = [(); 2].map(|()| format!("(\\p q. {})", term(tape, &["p", "q"].map(String::from), &[], true, 2)));
@@ -118,6 +121,7 @@ fn a_known_solution_is_an_instance_of_an_answer() {
                 .is_empty()
         };
         assert!(outcome != Outcome::Exhausted || answers.iter().any(is_instance), "{left} = {right} gives {answers:?}");
+        outcome == Outcome::Exhausted
     });
 }
 

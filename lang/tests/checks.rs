@@ -1,8 +1,8 @@
 //! No `yes` of `talos check` is contradicted by evaluation, and every witness replays.
 
 use super::equivalence::{MODEL_SIZE, checked, holds, pair_of, small_instances};
-use super::generate::Generator;
-use super::{for_all, load, run};
+use super::generate::{Generator, Style};
+use super::{for_all, for_many, load, run};
 use crate::check::{Budget, Model, Property, Universe};
 use crate::rules::Term;
 use crate::rules::print::Printer;
@@ -15,12 +15,16 @@ fn verdicts(program: &Program) -> Vec<Verdict> {
 
 #[test]
 fn verdicts_on_functions_hold() {
-    for_all(120, |tape| {
-        let (_, text) = Generator::program(tape, true);
-        let Ok(program) = Program::load([Source::new("test.talos", &text)], |path| std::fs::read(path)) else { return };
+    for_many(120, |tape| {
+        let (_, text) = Generator::program(tape, Style::Faulty);
+        let Ok(program) = Program::load([Source::new("test.talos", &text)], |path| std::fs::read(path)) else {
+            return false;
+        };
         let system = &program.world.system;
         let with = |strategy, steps| Options { strategy, steps: Some(steps), ..Options::default() };
-        for Verdict { property, subject, answer, witness, .. } in verdicts(&program) {
+        let found = verdicts(&program);
+        let is_decided = found.iter().any(|verdict| verdict.answer != "maybe");
+        for Verdict { property, subject, answer, witness, .. } in found {
             let context = format!("{text}{property:?} of {subject}: {answer}");
             if let Some((query, _)) = witness {
                 let (answers, outcome) = run(&program, &query, &with(Strategy::Value, 20_000));
@@ -55,6 +59,7 @@ fn verdicts_on_functions_hold() {
                 assert!(!is_contradicted, "{context}, but see {call}");
             }
         }
+        is_decided
     });
 }
 
@@ -62,7 +67,7 @@ fn verdicts_on_functions_hold() {
 fn verdicts_on_claims_hold() {
     let proved = std::cell::Cell::new(0);
     for_all(150, |tape| {
-        let (mut generator, text) = Generator::program(tape, false);
+        let (mut generator, text) = Generator::program(tape, Style::Plain);
         let (scope, call, other) = generator.equation();
         let condition = if generator.tape.one_in(3) { generator.term("boole", &scope, 2) } else { "true".to_owned() };
         let (typed, pair) = (format!("{0} = {0}", pair_of(&scope)), pair_of(&scope));

@@ -1,7 +1,7 @@
 //! The equivalence theorem: every engine is sound and ground complete for the least fixpoint.
 
-use super::generate::{Generator, Scope};
-use super::{for_all, load, machines, run};
+use super::generate::{Generator, Scope, Style};
+use super::{binder_engines, for_many, load, run, try_run, variants};
 use crate::check::{Budget, Model, Universe};
 use crate::rules::print::Printer;
 use crate::rules::{Goal, Query, Substitution, Term};
@@ -39,77 +39,122 @@ fn read_back(program: &Program, answer: &Answer) -> Query {
     )
 }
 
-#[test]
-fn every_engine_agrees_with_the_model() {
-    for_all(120, |tape| {
-        let (mut generator, text) = Generator::program(tape, false);
+/// A goal on `X` and `Y`, with small pairs of which the model says whether they solve it.
+struct Problem<'a> {
+    text: &'a str,
+    program: &'a Program,
+    model: Model<'a>,
+    instances: Vec<(Term, bool)>,
+}
+
+impl Problem<'_> {
+    /// Whether an instance was covered, or shown not to be a solution by a search that ended.
+    fn judge(&mut self, asked: &str, options: &Options, answers: &[Answer], outcome: Outcome) -> bool {
+        let shown = Vec::from_iter(answers.iter().map(Answer::to_string));
+        let context = format!("{}?- {asked}.\n{options:?}\n{outcome}: {shown:#?}", self.text);
+        let general: Vec<Query> = answers.iter().map(|answer| read_back(self.program, answer)).collect();
+        let mut has_tested = false;
+        for (value, is_solution) in &self.instances {
+            let mut covers = |answer: &Query| {
+                let Some(instance) = Substitution::matcher(&answer.value, value) else { return Some(false) };
+                let is_ground = answer.terms().all(|term| !instance.instantiate(term).has_variables());
+                answer.goals.iter().try_fold(true, |all, goal| {
+                    Some(all && holds(&mut self.model, is_ground.then_some(goal)?, &instance)?)
+                })
+            };
+            let covered: Vec<Option<bool>> = general.iter().map(&mut covers).collect();
+            let (is_covered, is_missed) = (covered.contains(&Some(true)), covered.iter().all(|it| *it == Some(false)));
+            let shown = Printer::new(&self.program.world.system).term(value);
+            assert!(*is_solution || !is_covered, "unsound on {shown}\n{context}");
+            assert!(!(*is_solution && is_missed && outcome == Outcome::Exhausted), "incomplete on {shown}\n{context}");
+            has_tested |= is_covered || outcome == Outcome::Exhausted;
+        }
+        has_tested
+    }
+}
+
+/// Runs `goal` on every engine under every search. `unknown` is its truth where the model gives a side no value.
+fn agrees_with_the_model(text: &str, scope: &Scope, goal: &str, unknown: Option<bool>) -> bool {
+    let (program, budget) = (load(text), Budget::default());
+    let asked = format!("{} when {goal}", pair_of(scope));
+    let under_binder = format!("{} when forall z:nat. z = z, {goal}", pair_of(scope));
+    let (query, mut model) = (checked(&program, &asked), Model::new(&program.world.system, MODEL_SIZE, &budget));
+    let instances = Vec::from_iter(small_instances(&program, &query).into_iter().filter_map(|instance| {
+        Some((instance.instantiate(&query.value), holds(&mut model, &query.goals[0], &instance).or(unknown)?))
+    }));
+    let mut problem = Problem { text, program: &program, model, instances };
+
+    let (mut runs, mut telling) = (0, 0);
+    for &search in Search::ALL {
+        let base = Options { search, steps: Some(1500), answers: Some(25), memory: 16 << 20, ..Options::default() };
+        let mut attempt = |asked: &str, options: &Options| {
+            runs += 1;
+            let (answers, outcome) = match try_run(&program, asked, options) {
+                Ok(ended) => ended,
+                // A calculus may have to unify or evaluate a function where `need` only passes it on.
+                Err(error) if options.strategy != Strategy::Need && error.code() == "unsupported" => return None,
+                Err(error) => panic!("{text}?- {asked}.\n{options:?}\n{error}"),
+            };
+            telling += usize::from(problem.judge(asked, options, &answers, outcome));
+            (outcome != Outcome::StepLimit).then_some(answers)
+        };
+        // Native code is slow to make, and knows nothing of the search.
+        let machines = if search == Search::Depth { variants(&base) } else { vec![base.clone()] };
+        let ended = Vec::from_iter(machines.iter().filter_map(|options| attempt(&asked, options)));
+        assert!(ended.windows(2).all(|pair| pair[0] == pair[1]), "the machines differ on\n{text}?- {asked}.");
+        for &strategy in &Strategy::ALL[1..] {
+            attempt(&asked, &Options { strategy, ..base.clone() });
+        }
+        for options in binder_engines(&base) {
+            attempt(&under_binder, &options);
+        }
+    }
+    2 * telling > runs
+}
+
+fn equations_agree_with_the_model(style: Style) {
+    for_many(60, |tape| {
+        let (mut generator, text) = Generator::program(tape, style);
         let (scope, call, other) = generator.equation();
         let goal = format!("{call} {} {other}", if generator.tape.one_in(5) { "\\=" } else { "=" });
-        let (program, asked) = (load(&text), format!("{} when {goal}", pair_of(&scope)));
-        let budget = Budget::default();
-        let (query, mut model) = (checked(&program, &asked), Model::new(&program.world.system, MODEL_SIZE, &budget));
-        let instances = small_instances(&program, &query).into_iter().filter_map(|instance| {
-            Some((instance.instantiate(&query.value), holds(&mut model, &query.goals[0], &instance)?))
-        });
-        let instances: Vec<(Term, bool)> = instances.collect();
+        agrees_with_the_model(&text, &scope, &goal, None)
+    });
+}
 
-        let search = *generator.tape.pick(Search::ALL);
-        let base = Options { search, steps: Some(1500), answers: Some(25), memory: 16 << 20, ..Options::default() };
-        let calculi = Strategy::ALL[1..].iter().map(|&strategy| (Options { strategy, ..base.clone() }, asked.clone()));
-        let under_binder = (base.clone(), format!("{} when forall z:nat. z = z, {goal}", pair_of(&scope)));
-        let mut on_machines = Vec::new();
-        for (index, (options, asked)) in machines(&base)
-            .map(|options| (options, asked.clone()))
-            .into_iter()
-            .chain(calculi)
-            .chain([under_binder])
-            .enumerate()
-        {
-            let (answers, outcome) = run(&program, &asked, &options);
-            let context = format!(
-                "{text}?- {asked}.\n{options:?}\n{outcome}: {:#?}",
-                Vec::from_iter(answers.iter().map(Answer::to_string))
-            );
-            let general: Vec<Query> = answers.iter().map(|answer| read_back(&program, answer)).collect();
-            for (value, is_solution) in &instances {
-                let mut covers = |answer: &Query| {
-                    let Some(instance) = Substitution::matcher(&answer.value, value) else { return Some(false) };
-                    let is_ground = answer.terms().all(|term| !instance.instantiate(term).has_variables());
-                    answer.goals.iter().try_fold(true, |all, goal| {
-                        Some(all && holds(&mut model, is_ground.then_some(goal)?, &instance)?)
-                    })
-                };
-                let covered: Vec<Option<bool>> = general.iter().map(&mut covers).collect();
-                let shown = Printer::new(&program.world.system).term(value);
-                assert!(*is_solution || !covered.contains(&Some(true)), "unsound on {shown}\n{context}");
-                assert!(
-                    !is_solution
-                        || outcome != Outcome::Exhausted
-                        || covered.iter().any(|covers| *covers != Some(false)),
-                    "incomplete on {shown}\n{context}"
-                );
-            }
-            on_machines
-                .extend((index < 4 && outcome != Outcome::StepLimit && search == Search::Depth).then_some(answers));
-        }
-        assert!(on_machines.windows(2).all(|pair| pair[0] == pair[1]), "the machines differ on\n{text}?- {asked}.");
+#[test]
+fn every_engine_agrees_with_the_model() {
+    equations_agree_with_the_model(Style::Plain);
+}
+
+#[test]
+fn every_engine_agrees_with_the_model_on_higher_order_programs() {
+    equations_agree_with_the_model(Style::HigherOrder);
+}
+
+#[test]
+fn every_engine_agrees_with_the_model_on_relations() {
+    for_many(60, |tape| {
+        let (mut generator, text) = Generator::program(tape, Style::Plain);
+        let (scope, relation) = generator.structural_relation("r");
+        agrees_with_the_model(&(text + &relation), &scope, "r(X, Y)", Some(false))
     });
 }
 
 #[test]
 fn ground_terms_have_the_value_of_the_model() {
-    for_all(150, |tape| {
-        let (mut generator, text) = Generator::program(tape, false);
+    for_many(150, |tape| {
+        let (mut generator, text) = Generator::program(tape, Style::HigherOrder);
         let function = generator.functions[generator.functions.len() - 1].clone();
         let (call, program) = (generator.call(&function, &Scope::new(), 4), load(&text));
         let system = &program.world.system;
         let values =
             Model::new(system, MODEL_SIZE, &Budget::default()).values_of(&checked(&program, &call).value).unwrap();
-        let Some(expected) = values.first().map(|value| Printer::new(system).term(value)) else { return };
-        for options in machines(&Options::default()) {
+        let Some(expected) = values.first().map(|value| Printer::new(system).term(value)) else { return false };
+        for options in variants(&Options::default()) {
             let (answers, _) = run(&program, &call, &options);
             assert_eq!(Vec::from_iter(answers.iter().map(Answer::value)), [&expected], "{text}?- {call}.\n{options:?}");
         }
+        true
     });
 }
 

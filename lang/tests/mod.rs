@@ -1,5 +1,6 @@
 //! Tests that need more than the public API: the machine under stress, and the property tests.
 
+mod agreement;
 mod binders;
 mod cases;
 mod checks;
@@ -9,6 +10,8 @@ mod generate;
 mod notes;
 mod proofs;
 mod syntax;
+
+use std::cell::Cell;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -42,6 +45,35 @@ fn machines(base: &Options) -> [Options; 4] {
     })
 }
 
+/// The ways of running `need` that must give the same answers in the same order, with the plainest first.
+/// A new switch of `Stress` gets its line here.
+fn variants(base: &Options) -> Vec<Options> {
+    let mut all = machines(base).to_vec();
+    all.push(Options { native: true, ..base.clone() });
+    all
+}
+
+/// The engine for binders by itself, and handing over every call that it can.
+fn binder_engines(base: &Options) -> [Options; 2] {
+    [u64::MAX, 1].map(|tasks| Options { stress: Stress { patience: Some(tasks), ..base.stress }, ..base.clone() })
+}
+
+/// As [`for_all`], for a property that says whether it found anything to test. A third of the cases must.
+fn for_many(cases: u32, property: impl Fn(&mut Tape) -> bool) {
+    let (tried, tested) = (Cell::new(0), Cell::new(0));
+    for_all(cases, |tape| {
+        tried.set(tried.get() + 1);
+        tested.set(tested.get() + u32::from(property(tape)));
+    });
+    assert!(3 * tested.get() >= tried.get(), "only {} of {} cases tested anything", tested.get(), tried.get());
+}
+
+#[test]
+#[should_panic(expected = "cases tested anything")]
+fn a_property_that_skips_nearly_all_its_inputs_fails() {
+    for_many(100, |tape| tape.one_in(10));
+}
+
 /// Runs `property` on `cases` tapes of decisions. `TALOS_SEED` picks other tapes, and `TALOS_SCALE` that many times more.
 fn for_all(cases: u32, property: impl Fn(&mut Tape)) {
     let setting = |name| std::env::var(name).ok().and_then(|value| value.parse::<u32>().ok());
@@ -52,7 +84,7 @@ fn for_all(cases: u32, property: impl Fn(&mut Tape)) {
         max_shrink_iters: 300,
         ..Config::default()
     };
-    let outcome = TestRunner::new(config).run(&proptest::collection::vec(any::<u8>(), 400), |bytes| {
+    let outcome = TestRunner::new(config).run(&proptest::collection::vec(any::<u8>(), 1500), |bytes| {
         property(&mut Tape::new(bytes));
         Ok(())
     });

@@ -1,23 +1,24 @@
 //! Small well-typed programs, made from a tape of decisions. A tape of zeros gives the simplest.
 
-pub struct Tape(std::vec::IntoIter<u8>);
+mod higher_order;
+mod loops;
+mod relations;
+mod tape;
+mod wide;
 
-impl Tape {
-    pub fn new(bytes: Vec<u8>) -> Tape {
-        Tape(bytes.into_iter())
-    }
+pub use tape::Tape;
+use wide::WIDE;
 
-    pub fn below(&mut self, count: usize) -> usize {
-        usize::from(self.0.next().unwrap_or(0)) % count
-    }
-
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == count - 1
-    }
-
-    pub fn pick<'a, T>(&mut self, items: &'a [T]) -> &'a T {
-        &items[self.below(items.len())]
-    }
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Style {
+    /// First order, and perhaps incomplete, ambiguous or endless.
+    Faulty,
+    /// First order, confluent, terminating and complete.
+    Plain,
+    /// As well behaved, with functions as values and with equations that overlap and agree.
+    HigherOrder,
+    /// Beyond the model: also huge numerals, relations in conditions, and equations that rule 4 must drop.
+    Wild,
 }
 
 pub const TYPES: [&str; 5] = ["number", "list(number)", "boole", "tree", "nat"];
@@ -25,8 +26,11 @@ pub const TYPES: [&str; 5] = ["number", "list(number)", "boole", "tree", "nat"];
 const DATA: &str = "data tree = new. constructor. leaf. twig(T:tree). node(L:tree, N:number, R:tree). end.
 data nat = new. constructor. o. s(N:nat). end.\n";
 
-/// Each constructor of a type, with `#` for its fields, and their types. The first has none.
-fn constructors(ty: &str) -> Vec<(&'static str, Vec<&'static str>)> {
+/// A text with `#` for each part, and the types of the parts.
+type Shape = (&'static str, Vec<&'static str>);
+
+/// The first has no fields.
+fn constructors(ty: &str) -> Vec<Shape> {
     match ty {
         "number" => vec![("0", vec![]), ("(#+1)", vec!["number"])],
         "list(number)" => vec![("[]", vec![]), ("[#|#]", vec!["number", "list(number)"])],
@@ -53,27 +57,40 @@ pub type Scope = Vec<(String, &'static str)>;
 pub struct Generator<'t> {
     pub tape: &'t mut Tape,
     pub functions: Vec<Signature>,
-    /// Whether functions may be incomplete, ambiguous or endless.
-    is_faulty: bool,
+    style: Style,
     variables: usize,
 }
 
 impl<'t> Generator<'t> {
-    pub fn program(tape: &'t mut Tape, is_faulty: bool) -> (Generator<'t>, String) {
-        let mut generator = Generator { tape, functions: Vec::new(), is_faulty, variables: 0 };
+    pub fn program(tape: &'t mut Tape, style: Style) -> (Generator<'t>, String) {
+        let mut generator = Generator { tape, functions: Vec::new(), style, variables: 0 };
         let count = 1 + generator.tape.below(3);
-        let text = (0..count).map(|index| generator.function(format!("f{index}"))).collect::<String>();
-        (generator, format!("{DATA}{text}"))
+        let mut text = DATA.to_owned();
+        text += if style >= Style::HigherOrder { higher_order::LIBRARY } else { "" };
+        for index in 0..count {
+            if style == Style::Wild && generator.tape.one_in(2) {
+                text += &generator.wide_function(format!("w{index}"));
+            }
+            if style == Style::Wild && generator.tape.one_in(2) {
+                text += &generator.decided_relation(format!("r{index}"));
+            }
+            text += &generator.function(format!("f{index}"));
+        }
+        (generator, text)
     }
 
     fn slips(&mut self) -> bool {
-        self.is_faulty && self.tape.one_in(6)
+        self.style == Style::Faulty && self.tape.one_in(6)
     }
 
     fn variable(&mut self, ty: &'static str, scope: &mut Scope) -> String {
         self.variables += 1;
         scope.push((format!("_V{}", self.variables), ty));
         format!("_V{}", self.variables)
+    }
+
+    fn pattern(&mut self, (shape, fields): &Shape, scope: &mut Scope) -> String {
+        fill(shape, Vec::from_iter(fields.iter().map(|ty| self.variable(ty, scope))))
     }
 
     /// Cases on the first argument, and recursion on its parts.
@@ -86,7 +103,7 @@ impl<'t> Generator<'t> {
             parameters.iter().zip(["A", "B"]).map(|(ty, name)| format!("{name}:{ty}")).collect();
         let mut text = format!("function {name}({}):{result}.\n", declared.join(", "));
         let uses_otherwise = self.tape.one_in(5);
-        for (shape, fields) in
+        for first in
             constructors(parameters[0]).into_iter().take(if uses_otherwise { 1 + self.tape.below(2) } else { 3 })
         {
             let seconds = parameters
@@ -95,14 +112,11 @@ impl<'t> Generator<'t> {
                 .map_or(vec![None], |ty| constructors(ty).into_iter().map(Some).collect());
             for second in seconds {
                 let mut scope = Scope::new();
-                let mut patterns =
-                    vec![fill(shape, fields.iter().map(|ty| self.variable(ty, &mut scope)).collect::<Vec<_>>())];
+                let mut patterns = vec![self.pattern(&first, &mut scope)];
                 let mut smaller: Vec<String> =
                     scope.iter().filter(|(_, ty)| *ty == parameters[0]).map(|(name, _)| name.clone()).collect();
                 patterns.extend(parameters.get(1).map(|ty| match &second {
-                    Some((shape, fields)) => {
-                        fill(shape, fields.iter().map(|ty| self.variable(ty, &mut scope)).collect::<Vec<_>>())
-                    }
+                    Some(shape) => self.pattern(shape, &mut scope),
                     None => self.variable(ty, &mut scope),
                 }));
                 smaller.extend(self.slips().then(|| self.term(parameters[0], &scope, 1)));
@@ -112,8 +126,11 @@ impl<'t> Generator<'t> {
                     scope.extend(vec![(format!("{name}({part}{rest})"), *result); 2]);
                 }
                 for condition in if uses_otherwise { vec![String::new()] } else { self.conditions(&scope) } {
-                    let equation =
-                        format!("  {name}({}) = {}{condition}.\n", patterns.join(", "), self.term(result, &scope, 2));
+                    let (left, right) = (format!("  {name}({})", patterns.join(", ")), self.term(result, &scope, 2));
+                    if self.style >= Style::HigherOrder && !uses_otherwise && self.tape.one_in(4) {
+                        text += &format!("{left} = {}.\n", self.rival(&right, result, &condition, &scope));
+                    }
+                    let equation = format!("{left} = {right}{condition}.\n");
                     text += if self.slips() { "" } else { &equation };
                 }
             }
@@ -125,6 +142,16 @@ impl<'t> Generator<'t> {
         }
         self.functions.push(signature.clone());
         text + "end.\n"
+    }
+
+    /// The rest of an equation that overlaps `… = right condition` where one more test holds.
+    fn rival(&mut self, right: &str, ty: &'static str, condition: &str, scope: &Scope) -> String {
+        let test = self.term("boole", scope, 2);
+        match (self.style, condition) {
+            (Style::Wild, _) => format!("{} where {test}", self.term(ty, scope, 2)),
+            (_, "") => format!("{right} where {test}"),
+            _ => format!("{right}{condition}, {test}"),
+        }
     }
 
     /// Conditions of which exactly one holds.
@@ -151,11 +178,20 @@ impl<'t> Generator<'t> {
     }
 
     pub fn term(&mut self, ty: &'static str, scope: &Scope, depth: usize) -> String {
+        if ty == WIDE {
+            return self.wide_term(scope, depth);
+        }
+        if depth > 0 && self.style >= Style::HigherOrder && self.tape.one_in(6) {
+            return self.higher_order_term(ty, scope, depth - 1);
+        }
+        if depth > 0 && self.style == Style::Wild && self.tape.one_in(5) {
+            return self.term_from_wide(ty, scope, depth - 1);
+        }
         let at_hand: Vec<&String> = scope.iter().filter(|(_, own)| *own == ty).map(|(term, _)| term).collect();
         let callable: Vec<Signature> =
             self.functions.iter().filter(|function| function.result == ty).cloned().collect();
         let any = *self.tape.pick(&TYPES);
-        let (shape, fields) = match (self.tape.below(if depth == 0 { 4 } else { 12 }), ty) {
+        let shape = match (self.tape.below(if depth == 0 { 4 } else { 12 }), ty) {
             (1..=3 | 5, _) if !at_hand.is_empty() => return (*self.tape.pick(&at_hand)).clone(),
             (0..=3, _) => constructors(ty)[if ty == "boole" { self.tape.below(2) } else { 0 }].clone(),
             (6 | 7, _) if !callable.is_empty() => {
@@ -171,7 +207,11 @@ impl<'t> Generator<'t> {
             (11, "number") => ("length(#)", vec!["list(number)"]),
             _ => self.tape.pick(&constructors(ty)[1..]).clone(),
         };
-        fill(shape, fields.into_iter().map(|ty| self.term(ty, scope, depth.saturating_sub(1))).collect::<Vec<_>>())
+        self.filled(shape, scope, depth.saturating_sub(1))
+    }
+
+    fn filled(&mut self, (shape, fields): Shape, scope: &Scope, depth: usize) -> String {
+        fill(shape, Vec::from_iter(fields.into_iter().map(|ty| self.term(ty, scope, depth))))
     }
 
     /// Two variables for the last function, a call of it, and another term of its type.

@@ -16,7 +16,8 @@ type Demands = Vec<(VarId, Term)>;
 
 /// `None` if the equations would have more than `limit` variables in all.
 pub fn expand_otherwise(system: &System, others: &[Rule], otherwise: &Rule, limit: usize) -> Option<Vec<Rule>> {
-    let rows = others.iter().filter_map(|other| demands(&otherwise.left, &other.left)).collect();
+    let patterns = |rule: &Rule| Term::tuple(rule.patterns().to_vec());
+    let rows = others.iter().filter_map(|other| demands(&patterns(otherwise), &patterns(other))).collect();
     let mut expansion = Expansion { system, rule: otherwise.clone(), splits: Vec::new(), found: Vec::new(), limit };
     expansion.cover(rows)?;
     Some(expansion.found)

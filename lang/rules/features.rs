@@ -9,10 +9,9 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::exposure::{Exposure, Output, Use};
 use super::print::Terms;
-use super::{
-    Binding, ConId, FunId, Goal, Head, Meeting, Query, Rule, System, Term, Ty, Typing, VarId, Variable, take_apart,
-};
+use super::{ConId, FunId, Function, Goal, Head, Query, Rule, System, Term, Ty, Typing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Feature {
@@ -60,7 +59,6 @@ pub fn features_of(system: &System, query: &Query) -> BTreeSet<Feature> {
     };
     let constructors = terms().flat_map(|term| term.subterms(|_| true)).filter_map(constructor).collect();
     let mut analysis = Analysis { system, constructors, demands: FxHashMap::default(), found };
-    analysis.functions(functions);
     analysis.query(query);
     analysis.found
 }
@@ -72,74 +70,79 @@ struct Analysis<'a> {
     system: &'a System,
     /// Those that are mentioned. No value is built with any other.
     constructors: FxHashSet<ConId>,
-    demands: FxHashMap<FunId, BTreeSet<Demand>>,
+    demands: FxHashMap<Use, BTreeSet<Demand>>,
     found: BTreeSet<Feature>,
 }
 
 impl Analysis<'_> {
-    fn functions(&mut self, mut pending: IndexSet<FunId>) {
-        let system = self.system;
-        let mut callers: FxHashMap<FunId, Vec<FunId>> = FxHashMap::default();
-        for &id in &pending {
-            let in_lemmas = system[id].lemmas.iter().flat_map(|lemma| lemma.right.functions());
-            system.callees(id).chain(in_lemmas).for_each(|callee| callers.entry(callee).or_default().push(id));
-        }
-        while let Some(id) = pending.pop() {
+    /// Finds the demands of `pending` and of every use that those lead to, until none grows.
+    fn settle(&mut self, mut pending: IndexSet<Use>) {
+        let mut callers: FxHashMap<Use, IndexSet<Use>> = pending.iter().map(|&it| (it, IndexSet::new())).collect();
+        while let Some(caller) = pending.pop() {
+            let function = &self.system[caller.function];
             // A lemma is only ever matched, and only if it has no conditions.
-            let simplifiers = system[id].lemmas.iter().map(|lemma| Rule { conditions: Vec::new(), ..lemma.clone() });
-            let open = system[id].rules.iter().filter(|rule| !is_fact(rule));
+            let simplifiers = function.lemmas.iter().map(|lemma| Rule { conditions: Vec::new(), ..lemma.clone() });
+            let open = function.rules.iter().filter(|rule| !is_fact(rule));
             let mut demands = BTreeSet::new();
-            for rule in open.map(Rule::linear).chain(simplifiers) {
-                demands.extend(self.rule(id, &rule));
+            for (rule, outputs) in open.map(|rule| caller.split(rule)).chain(simplifiers.map(|it| (it, Vec::new()))) {
+                let exposure = Exposure::of_rule(self.system, &rule, &outputs);
+                for &callee in &exposure.uses {
+                    pending.extend((!callers.contains_key(&callee)).then_some(callee));
+                    callers.entry(callee).or_default().insert(caller);
+                }
+                demands.extend(self.rule(function, &rule, &outputs, &exposure));
             }
-            if demands.len() > self.demands.get(&id).map_or(0, BTreeSet::len) {
-                self.demands.insert(id, demands);
-                pending.extend(callers.get(&id).into_iter().flatten());
+            if demands.len() > self.demands.get(&caller).map_or(0, BTreeSet::len) {
+                self.demands.insert(caller, demands);
+                pending.extend(callers.get(&caller).into_iter().flatten());
             }
         }
     }
 
-    fn rule(&mut self, id: FunId, rule: &Rule) -> Vec<Demand> {
-        let exposed = Exposure::of(&rule.variables, rule.patterns(), &rule.conditions, &rule.right);
-        let mut called = rule.body().flat_map(Term::functions);
-        if exposed.is_empty() && !called.any(|callee| self.demands.contains_key(&callee)) {
+    fn rule(&mut self, function: &Function, rule: &Rule, outputs: &[Output], exposure: &Exposure) -> Vec<Demand> {
+        if exposure.exposed.is_empty() && !exposure.uses.iter().any(|callee| self.demands.contains_key(callee)) {
             return Vec::new();
         }
-        let function = &self.system[id];
         let (mut typing, mut parts) = (Typing::within(self.system, function), Vec::new());
-        let types = function.parameters.iter().chain([&function.result]);
-        for (term, ty) in rule.patterns().iter().chain([&rule.right]).zip(types) {
+        let inputs = rule.patterns().iter().zip(&function.parameters);
+        let outputs = outputs.iter().map(|(position, term)| (term, &function.parameters[*position]));
+        for (term, ty) in inputs.chain(outputs).chain([(&rule.right, &function.result)]) {
             let ty = typing.import(ty);
             typing.check_source(term, ty, &mut parts);
         }
         rule.conditions.iter().for_each(|goal| _ = typing.check_goal(goal, &mut parts));
 
-        let mut demands = self.judge(typing, &parts, &exposed);
+        let mut demands = self.judge(typing, &parts, exposure);
         demands.retain(|&(variable, _)| variable < function.type_variables.len());
         demands
     }
 
     fn query(&mut self, query: &Query) {
-        let mut exposed = Exposure::of(&query.variables, &[], &query.goals, &query.value);
+        let mut exposure = Exposure::of_query(self.system, query);
+        self.settle(exposure.uses.clone());
         let (mut typing, mut parts) = (Typing::new(self.system), Vec::new());
         for (term, ty) in typing.answer_terms(&Terms(None), query, &query.value, std::iter::empty()) {
-            exposed.push((term.clone(), Feature::FunctionEvaluation));
+            exposure.exposed.push((term.clone(), Feature::FunctionEvaluation));
             typing.check_source(term, ty, &mut parts);
         }
         query.goals.iter().for_each(|goal| _ = typing.check_goal(goal, &mut parts));
-        self.judge(typing, &parts, &exposed);
+        self.judge(typing, &parts, &exposure);
     }
 
     /// Notes the features that are needed outright, and gives those that depend on type variables.
-    fn judge(&mut self, mut typing: Typing, parts: &[(&Term, Ty)], exposed: &[(Term, Feature)]) -> Vec<Demand> {
+    fn judge(&mut self, mut typing: Typing, parts: &[(&Term, Ty)], exposure: &Exposure) -> Vec<Demand> {
         let mut types: FxHashMap<usize, Vec<Ty>> = FxHashMap::default();
         parts.iter().for_each(|(part, ty)| types.entry(part.identity()).or_default().push(*ty));
         let mut asked = IndexSet::new();
-        for (term, feature) in exposed {
+        for (term, feature) in &exposure.exposed {
             asked.extend(types.get(&term.identity()).into_iter().flatten().map(|&ty| (ty, *feature)));
         }
+        let mut demanded: FxHashMap<FunId, Vec<Demand>> = FxHashMap::default();
+        for callee in &exposure.uses {
+            demanded.entry(callee.function).or_default().extend(self.demands.get(callee).into_iter().flatten());
+        }
         for (callee, instance) in std::mem::take(&mut typing.instances) {
-            let demands = self.demands.get(&callee).into_iter().flatten();
+            let demands = demanded.get(&callee).into_iter().flatten();
             asked.extend(demands.filter_map(|&(variable, feature)| Some((*instance.get(variable)?, feature))));
         }
 
@@ -159,69 +162,4 @@ impl Analysis<'_> {
 fn is_fact(rule: &Rule) -> bool {
     let is_value = |term: &Term| !term.has_calls() && !term.has_variables();
     rule.conditions.is_empty() && rule.patterns().iter().chain([&rule.right]).all(is_value)
-}
-
-/// Finds the exposed terms of a rule with plain patterns, or of a query.
-struct Exposure<'r> {
-    variables: &'r [Variable],
-    met: FxHashSet<VarId>,
-    exposed: Vec<(Term, Feature)>,
-}
-
-impl<'r> Exposure<'r> {
-    fn of(variables: &'r [Variable], patterns: &[Term], goals: &[Goal], right: &Term) -> Vec<(Term, Feature)> {
-        let mut this = Exposure { variables, met: FxHashSet::default(), exposed: Vec::new() };
-        patterns.iter().for_each(|pattern| this.meet(pattern, false));
-        for goal in goals {
-            match goal {
-                Goal::Equal(left, right) => this.equate(left, right),
-                _ => goal.terms().into_iter().for_each(|term| this.meet(term, true)),
-            }
-        }
-        this.meet(right, true);
-        this.exposed
-    }
-
-    fn is_new(&self, term: &Term) -> bool {
-        term.as_variable().is_some_and(|id| !self.met.contains(&id) && self.variables[id].binding != Binding::Name)
-    }
-
-    /// A variable that is first met where nothing gives it a term is solved for.
-    fn meet(&mut self, term: &Term, is_unbound: bool) {
-        for part in term.subterms(Term::has_variables) {
-            let Some(id) = part.as_variable().filter(|_| self.is_new(part)) else { continue };
-            self.met.insert(id);
-            self.exposed.extend(is_unbound.then(|| (part.clone(), Feature::FunctionUnification)));
-            self.exposed.extend(self.variables[id].eager.then(|| (part.clone(), Feature::FunctionEvaluation)));
-        }
-    }
-
-    /// Constructors are taken apart, and a new variable only names what it faces. Any other part is unified.
-    fn equate(&mut self, left: &Term, right: &Term) {
-        let mut facing = Vec::new();
-        take_apart([(left.clone(), right.clone())], |left, right| {
-            let is_data = |side: &Term| matches!(side.head(), Head::Constructor(_));
-            if is_data(&left) && left.head() == right.head() {
-                return Meeting::Roots(left, right);
-            }
-            facing.push((left, right));
-            Meeting::Settled
-        });
-        for (left, right) in facing {
-            let is_pattern = self.is_new(&right) || right.is_constructor_rooted() && !self.is_new(&left);
-            let (pattern, subject) = if is_pattern { (right, left) } else { (left, right) };
-            self.meet(&subject, true);
-            let mut pending = vec![&pattern];
-            while let Some(part) = pending.pop() {
-                if part.is_constructor_rooted() {
-                    pending.extend(part.arguments().iter().rev());
-                } else if self.is_new(part) {
-                    self.meet(part, false);
-                } else {
-                    self.meet(part, true);
-                    self.exposed.push((part.clone(), Feature::FunctionUnification));
-                }
-            }
-        }
-    }
 }

@@ -1,6 +1,7 @@
 //! The conditional rewrite system: the hub that the front end builds and every engine reads.
 
 mod complement;
+mod exposure;
 mod features;
 mod generality;
 mod ids;

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::{load, run, try_run};
-use crate::rules::{Feature, features_of};
+use crate::rules::{Feature, Primitive, features_of};
 use crate::{Options, Outcome, Strategy};
 
 const PROGRAM: &str = "
@@ -12,6 +12,7 @@ const PROGRAM: &str = "
     relation same(X,Y:T). same(X, Y) where eq([X], [Y]). end.
     relation closed(X:term). closed(a). closed(lam(B)) where forall x. closed(x) => closed(B(x)). end.
     function twice(F:T -> T, X:T):T. twice(F, X) = F(F(X)). end.
+    relation adds(N:number, F:number -> number). adds(0, \\x. x). adds(N+1, \\x. F(x) + 1) where adds(N, F). end.
     function forced(X:T):boole. forced(!_X) = true. end.
     relation grow(Xs:list(number)). grow(Xs) where eq([Xs], [Ys]), grow([_|Ys]). end.
     relation apart(X,N:number). apart(X, N) where X \\= N, Y = N + 1, apart(X, Y). end.";
@@ -26,6 +27,11 @@ fn the_need_for_binders_is_foreseen() {
         ("F(1) when F = \\x. x * 2", &[]),
         ("X when same(X, twice(suc, 0))", &[]),
         ("forced(a)", &[]),
+        ("F(1) when member(F, [suc, add(2)])", &[]),
+        ("F(1) when adds(3, F)", &[]),
+        ("adds(1, suc)", &[FunctionUnification]),
+        ("member(!_F, [suc])", &[FunctionUnification, FunctionEvaluation]),
+        ("F(1) when eq(G, F), eq(G, suc)", &[FunctionUnification]),
         ("closed(a)", &[Forall, Assumption]),
         ("twice(suc)", &[FunctionEvaluation]),
         ("forced(lam(\\x. x))", &[FunctionEvaluation]),
@@ -69,6 +75,16 @@ fn work_without_binders_goes_to_the_machine() {
         run(&program, "(count(1000000, 0), \\x. x + 1)", &options).1
     };
     assert_eq!([None, Some(u64::MAX)].map(outcome), [Outcome::Exhausted, Outcome::MemoryLimit]);
+}
+
+#[test]
+fn the_table_of_primitives_names_the_functions_of_the_prelude() {
+    let program = load("");
+    for primitive in Primitive::all() {
+        let (row, system) = (primitive.row(), &program.world.system);
+        assert_eq!(Primitive::of(row.function), Some(primitive));
+        assert_eq!((&*system[row.function].name, system[row.function].rules.is_empty()), (row.name, !row.narrows));
+    }
 }
 
 #[test]

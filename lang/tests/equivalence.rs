@@ -98,10 +98,12 @@ fn agrees_with_the_model(text: &str, scope: &Scope, goal: &str, unknown: Option<
             telling += usize::from(problem.judge(asked, options, &answers, outcome));
             (outcome != Outcome::StepLimit).then_some(answers)
         };
-        // Native code is slow to make, and knows nothing of the search.
-        let machines = if search == Search::Depth { variants(&base) } else { vec![base.clone()] };
-        let ended = Vec::from_iter(machines.iter().filter_map(|options| attempt(&asked, options)));
-        assert!(ended.windows(2).all(|pair| pair[0] == pair[1]), "the machines differ on\n{text}?- {asked}.");
+        let ended = Vec::from_iter(variants(&base).iter().filter_map(|options| attempt(&asked, options)));
+        // The order of `fair` rests on the count of steps.
+        assert!(
+            search == Search::Fair || ended.windows(2).all(|pair| pair[0] == pair[1]),
+            "the machines differ on\n{text}?- {asked}."
+        );
         for &strategy in &Strategy::ALL[1..] {
             attempt(&asked, &Options { strategy, ..base.clone() });
         }

@@ -17,7 +17,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::driver::Stress;
-use crate::{Answer, Diagnostic, Options, Outcome, Program, Source};
+use crate::{Answer, Diagnostic, Options, Outcome, Program, Search, Source};
 use generate::Tape;
 
 fn load(text: &str) -> Program {
@@ -49,6 +49,8 @@ fn machines(base: &Options) -> [Options; 4] {
 /// A new switch of `Stress` gets its line here.
 fn variants(base: &Options) -> Vec<Options> {
     let mut all = machines(base).to_vec();
+    // To compile everything is slow, so it is done under one search only.
+    all.retain(|options| base.search == Search::Depth || !options.stress.compile_everything);
     all.push(Options { native: true, ..base.clone() });
     all
 }

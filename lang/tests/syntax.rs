@@ -1,7 +1,7 @@
 //! The readers never panic, printed terms parse back, and formatting changes nothing but layout.
 
 use super::equivalence::checked;
-use super::generate::{Generator, Scope, TYPES, Tape};
+use super::generate::{Generator, Scope, Style, TYPES, Tape};
 use super::{for_all, load};
 use crate::rules::print::Printer;
 use crate::services::{self, Prover, TokenKind};
@@ -53,7 +53,7 @@ fn the_readers_survive_mutated_files() {
 #[test]
 fn printed_terms_parse_back() {
     for_all(400, |tape| {
-        let (mut generator, text) = Generator::program(tape, false);
+        let (mut generator, text) = Generator::program(tape, Style::Plain);
         let scope: Scope = TYPES.iter().enumerate().map(|(index, ty)| (format!("(X{index} : {ty})"), *ty)).collect();
         let (ty, program) = (*generator.tape.pick(&TYPES), load(&text));
         let extras = ["#", "(#, \"a\\\"\\n∅\", '\\'')", "\\x y. (x, #, \\z. y)", "[#|T]", "(\\x. x)(#)"];
@@ -73,8 +73,10 @@ fn printed_terms_parse_back() {
 #[test]
 fn formatting_is_idempotent_and_keeps_meaning_and_comments() {
     for_all(200, |tape| {
-        let sample =
-            [Generator::program(tape, false).1, include_str!("../../tests/cases/lambda/l-lambda.talos").to_owned()];
+        let sample = [
+            Generator::program(tape, Style::Plain).1,
+            include_str!("../../tests/cases/lambda/l-lambda.talos").to_owned(),
+        ];
         let sample = tape.pick(&sample);
         let gaps = [" ", " ", " ", "\n", "  % note\n", "\n\n\n", " /* a\n b */ ", "\t"];
         let text: String = services::tokens(sample)

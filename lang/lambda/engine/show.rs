@@ -46,7 +46,7 @@ impl Reader<'_> {
             return Term::tuple(Vec::new());
         }
         let term = self.read_root(value.clone());
-        if term.is_closed() && (term.size() > 1 || term.has_calls()) {
+        if term.is_closed() && (!value.arguments.is_empty() || term.has_calls()) {
             self.known.insert(value, term.clone());
         }
         term

@@ -142,7 +142,21 @@ impl Heap {
         self.node(Kind::Rigid(symbol), arguments, 0, reach)
     }
 
+    /// `(t + m) + n` as `t + (m + n)`, so that a counter does not become a chain.
+    fn merged_successors(&self, symbol: &Symbol, arguments: &[Value]) -> Option<Value> {
+        let (Symbol::Plus(zero, more), [inner]) = (symbol, arguments) else { return None };
+        let merged = match &inner.kind {
+            Kind::Rigid(Symbol::Numeral(_, count)) => Symbol::Numeral(*zero, Rc::new(&**count + &**more)),
+            Kind::Rigid(Symbol::Plus(_, count)) => Symbol::Plus(*zero, Rc::new(&**count + &**more)),
+            _ => return None,
+        };
+        (!more.is_zero()).then(|| self.rigid(merged, inner.arguments.clone()))
+    }
+
     pub fn symbol(&mut self, symbol: Symbol, arguments: Values) -> Value {
+        if let Some(merged) = self.merged_successors(&symbol, &arguments) {
+            return merged;
+        }
         let arity = match symbol {
             Symbol::Function(_, arity) => arity as usize,
             Symbol::If | Symbol::Equal => 0,

@@ -6,6 +6,12 @@ use super::{Mode, Plan};
 use crate::machine::code::Arithmetic;
 use crate::rules::{ConId, FunId, Head, Rule, Substitution, Term, TypeHead};
 
+impl FunId {
+    pub fn is_arithmetic(self) -> bool {
+        (FunId::ADD..=FunId::MODULO).contains(&self)
+    }
+}
+
 /// What a function does to small numerals of the type with this zero.
 #[derive(Clone, Debug)]
 pub enum Primitive {

@@ -194,7 +194,7 @@ impl Analysis<'_> {
             }
             Head::Equal => in_order(&[0, 1], UNKNOWN),
             Head::Apply => in_order(&[0], UNKNOWN),
-            Head::Function(id) if (FunId::ADD..=FunId::MODULO).contains(id) => in_order(&[0, 1], UNKNOWN),
+            Head::Function(id) if id.is_arithmetic() => in_order(&[0, 1], UNKNOWN),
             Head::Function(id) => match self.summaries.get(id) {
                 Some(Demand::Loops) => Demand::Loops,
                 Some(Demand::Evaluates { order, open }) => in_order(order, if *open { NOTHING } else { UNKNOWN }),

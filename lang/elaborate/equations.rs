@@ -1,6 +1,7 @@
 //! Equations, claims and queries to rules.
 
 use super::advice::foreign_constructor;
+use super::pool::Pool;
 use super::scope::{Entity, Scope};
 use super::terms::{Elaborator, Slot};
 use crate::rules::Ty;
@@ -13,13 +14,18 @@ pub(super) struct Context<'a> {
     pub system: &'a System,
     pub scope: &'a Scope,
     pub problems: &'a mut Vec<Problem>,
+    pub pool: Pool,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub fn new(system: &'a System, scope: &'a Scope, problems: &'a mut Vec<Problem>) -> Self {
+        Context { system, scope, problems, pool: Pool::default() }
+    }
+
     /// Runs `read` on a fresh elaborator, and gives its result unless it found an error.
     fn elaborate<T>(&mut self, rigid: &[String], read: impl FnOnce(&mut Elaborator) -> Option<T>) -> Option<T> {
         let before = self.problems.len();
-        let result = read(&mut Elaborator::new(self.system, self.scope, rigid, self.problems));
+        let result = read(&mut Elaborator::new(self, rigid));
         if !self.problems[before..].iter().any(Problem::is_error) {
             return result;
         }
@@ -147,7 +153,7 @@ impl Elaborator<'_> {
                         Problem::error(Code::LeftHandSide, equation.left.span, "this equation has no right-hand side");
                     self.problems.push(problem.hint("add `= term`; only `= true` may be left out"));
                 }
-                Term::boole(true)
+                self.pool.share(Term::boole(true))
             }
         };
         let conditions = self.goals(&equation.conditions);

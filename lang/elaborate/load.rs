@@ -89,13 +89,13 @@ impl World {
             }
         }
         let parsed = parse_query(file, sources.get(file).text()).map_err(|found| problems.extend(found)).ok()?;
-        let (query, expected) = Context { system: &self.system, scope: &self.scope, problems }.query(&parsed)?;
+        let (query, expected) = Context::new(&self.system, &self.scope, problems).query(&parsed)?;
         Some(CheckedQuery { query, expected })
     }
 
     pub fn type_of(&self, file: FileId, sources: &Sources, problems: &mut Vec<Problem>) -> Option<Type> {
         let parsed = parse_query(file, sources.get(file).text()).map_err(|found| problems.extend(found)).ok()?;
-        let mut context = Context { system: &self.system, scope: &self.scope, problems };
+        let mut context = Context::new(&self.system, &self.scope, problems);
         match &parsed.value {
             Some(term) if parsed.goals.is_empty() => context.type_of(term),
             _ => context.query(&parsed).map(|(query, _)| query.value_type),
@@ -231,9 +231,9 @@ impl<'a> Loader<'a> {
             return None;
         }
         let scope = outer.with_layer(vec![own.clone()]);
-        define(system, &scope, &module, first_function, problems);
+        define(system, &scope, (&module, source.text()), first_function, problems);
         add_claims(system, &scope, &module, problems);
-        let mut context = Context { system, scope: &scope, problems };
+        let mut context = Context::new(system, &scope, problems);
         let queries = module.queries.iter().filter_map(|query| context.query(query));
         let queries = queries.map(|(query, expected)| CheckedQuery { query, expected }).collect();
         problems[before..].sort_by_key(|problem| problem.labels[0].0);
@@ -245,14 +245,22 @@ fn is_rec(source: &Source) -> bool {
     source.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rec"))
 }
 
-fn define(system: &mut System, scope: &Scope, module: &Module, first_function: usize, problems: &mut Vec<Problem>) {
+fn define(
+    system: &mut System,
+    scope: &Scope,
+    (module, text): (&Module, &str),
+    first_function: usize,
+    problems: &mut Vec<Problem>,
+) {
     for (id, definition) in (first_function..).map(FunId).zip(&module.definitions) {
-        let mut context = Context { system, scope, problems };
-        let mut read = |otherwise| -> Vec<_> {
-            let equations = definition.equations.iter().filter(|equation| equation.otherwise == otherwise);
-            equations.filter_map(|equation| context.equation(id, equation)).collect()
-        };
-        let (rules, otherwise) = (read(false), read(true));
+        let mut context = Context::new(system, scope, problems);
+        let (mut rules, mut otherwise) = (Vec::with_capacity(definition.equations.len()), Vec::new());
+        for kept in &definition.equations {
+            kept.with_tree(text, |equation| {
+                let list = if equation.otherwise { &mut otherwise } else { &mut rules };
+                list.extend(context.equation(id, equation));
+            });
+        }
         if rules.len() + otherwise.len() == definition.equations.len() {
             system[id].rules = with_otherwise(system, rules, otherwise, problems);
             check_function(system, id, problems);
@@ -264,7 +272,7 @@ fn add_claims(system: &mut System, scope: &Scope, module: &Module, problems: &mu
     let mut names = IndexMap::new();
     for claim in &module.claims {
         enter(&mut names, &claim.name, (), problems);
-        let mut context = Context { system, scope, problems };
+        let mut context = Context::new(system, scope, problems);
         let equations: Vec<_> = claim.equations.iter().filter_map(|equation| context.claim(equation)).collect();
         for lemma in equations.iter().filter(|_| claim.is_lemma) {
             match lemma_subject(system, lemma) {

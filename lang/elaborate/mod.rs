@@ -6,6 +6,7 @@ mod equations;
 mod goals;
 mod inclusion;
 mod load;
+mod pool;
 mod prelude;
 mod rec;
 mod scope;

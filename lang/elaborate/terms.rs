@@ -5,6 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::advice::foreign_type;
 use super::declare::{MOST_FIELDS, TypeReader};
+use super::equations::Context;
+use super::pool::Pool;
 use super::scope::{Entity, Scope};
 use crate::rules::{Binding, ConId, Dialect, FunId, FunctionKind, Head, System, Term, Type, TypeId, VarId, Variable};
 use crate::rules::{Solver, Ty};
@@ -28,6 +30,7 @@ pub(super) struct Elaborator<'a> {
     pub system: &'a System,
     pub scope: &'a Scope,
     pub problems: &'a mut Vec<Problem>,
+    pub pool: &'a mut Pool,
     pub solver: Solver,
     pub slots: Vec<Slot>,
     /// The types compared by `==` and `\=`, which are judged once they are known.
@@ -40,7 +43,8 @@ pub(super) struct Elaborator<'a> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub fn new(system: &'a System, scope: &'a Scope, rigid: &[String], problems: &'a mut Vec<Problem>) -> Self {
+    pub fn new(context: &'a mut Context, rigid: &[String]) -> Self {
+        let Context { system, scope, problems, pool } = context;
         let (solver, type_variables) = Solver::new(rigid);
         let (slots, compared, visible) = Default::default();
         let type_names = rigid.iter().cloned().collect();
@@ -48,6 +52,7 @@ impl<'a> Elaborator<'a> {
             system,
             scope,
             problems,
+            pool,
             solver,
             slots,
             compared,
@@ -168,7 +173,7 @@ impl<'a> Elaborator<'a> {
 
     pub fn check(&mut self, expr: &Expr, expected: Ty) -> Term {
         let Expr { parts, span, .. } = expr;
-        deep(|| match &expr.form {
+        let term = deep(|| match &expr.form {
             ExprForm::Name(_) | ExprForm::Variable { .. } => self.application(expr, &[], expected, *span),
             ExprForm::Application => self.application(&parts[0], &parts[1..], expected, *span),
             ExprForm::Operation(operator) => self.operation(*operator, expr, expected),
@@ -185,14 +190,15 @@ impl<'a> Elaborator<'a> {
                 let element = self.simple(TypeId::CHAR);
                 let found = self.solver.data(TypeId::LIST, vec![element]);
                 self.require(found, expected, *span);
-                Term::list(text.chars().map(|character| Term::leaf(Head::Character(character))), None)
+                self.pool.string(text)
             }
             ExprForm::List { has_tail } => {
                 let element = self.parts_of(expected, TypeId::LIST, 1, *span)[0];
                 let (elements, tail) = parts.split_at(parts.len() - usize::from(*has_tail));
                 let elements: Vec<Term> = elements.iter().map(|part| self.check(part, element)).collect();
                 let list = self.solver.data(TypeId::LIST, vec![element]);
-                Term::list(elements.into_iter(), tail.first().map(|tail| self.check(tail, list)))
+                let tail = tail.first().map(|tail| self.check(tail, list));
+                self.pool.list(elements, tail)
             }
             ExprForm::Tuple => {
                 if parts.len() > MOST_FIELDS {
@@ -216,7 +222,8 @@ impl<'a> Elaborator<'a> {
                 self.require(ty, expected, *span);
                 self.check(&parts[0], ty)
             }
-        })
+        });
+        self.pool.share(term)
     }
 
     pub fn check_all(&mut self, exprs: &[Expr], types: Vec<Ty>) -> Vec<Term> {

@@ -1,5 +1,7 @@
 //! What types do not catch: `otherwise`, two values for one call, and lemmas that loop.
 
+use rustc_hash::FxHashSet;
+
 use crate::rules::print::{Printer, Terms};
 use crate::rules::{FunId, FunctionKind, Rule, Substitution, System, Term, expand_otherwise, overlapping_pairs};
 use crate::text::{Code, Problem};
@@ -57,8 +59,11 @@ pub fn find_overlap<'a>(
     rules: impl Iterator<Item = &'a Rule>,
     is_faulty: impl Fn(&Overlap) -> bool,
 ) -> Option<Overlap<'a>> {
-    let plain: Vec<&Rule> =
-        rules.filter(|rule| rule.conditions.is_empty() && !rule.patterns().iter().any(Term::has_calls)).collect();
+    let is_plain = |rule: &&Rule| rule.conditions.is_empty() && !rule.patterns().iter().any(Term::has_calls);
+    // The copies of one equation would overlap in quadratically many pairs, and all to no effect.
+    let mut seen = FxHashSet::default();
+    let plain: Vec<&Rule> = rules.filter(is_plain).filter(|rule| seen.insert((&rule.left, &rule.right))).collect();
+    drop(seen);
     let mut overlaps = overlapping_pairs(&plain).filter_map(|(earlier, later)| {
         let (earlier, later) = (plain[earlier], plain[later]);
         let offset = earlier.variables.len();

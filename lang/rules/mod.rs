@@ -5,6 +5,7 @@ mod exposure;
 mod features;
 mod generality;
 mod ids;
+mod node;
 mod overlap;
 mod primitive;
 pub mod print;

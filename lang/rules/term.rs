@@ -1,12 +1,12 @@
 //! Terms: immutable, shared, and cheap to hash and compare.
 
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
 use dashu_int::UBig;
 use indexmap::IndexSet;
 use rustc_hash::FxHasher;
 
+use super::node::{Node, Summary};
 use super::{ConId, FunId};
 use crate::revisits::Revisits;
 use crate::stack::deep;
@@ -38,27 +38,7 @@ pub enum Head {
 }
 
 #[derive(Clone, Debug)]
-pub struct Term(Arc<Node>);
-
-#[derive(Debug)]
-struct Node {
-    head: Head,
-    arguments: Vec<Term>,
-    hash: u64,
-    size: u32,
-    /// One more than the greatest de Bruijn index that is free here.
-    loose: u32,
-    has_variables: bool,
-    has_calls: bool,
-}
-
-impl Drop for Node {
-    fn drop(&mut self) {
-        if self.size > 64 {
-            deep(|| self.arguments.clear());
-        }
-    }
-}
+pub struct Term(Node);
 
 impl Term {
     pub fn new(head: Head, arguments: Vec<Term>) -> Term {
@@ -75,14 +55,14 @@ impl Term {
             head.hash(&mut hasher);
         }
         arguments.hash(&mut hasher);
-        let loose = arguments.iter().map(|argument| argument.0.loose).max().unwrap_or(0);
+        let loose = arguments.iter().map(|argument| argument.summary().loose).max().unwrap_or(0);
         let is_call = matches!(
             head,
             Head::Function(_) | Head::Curried(_) | Head::If | Head::Equal | Head::Apply | Head::Lambda(_)
         );
-        Term(Arc::new(Node {
+        let summary = Summary {
             hash: hasher.finish(),
-            size: arguments.iter().fold(1, |size: u32, argument| size.saturating_add(argument.0.size)),
+            size: arguments.iter().fold(1, |size: u32, argument| size.saturating_add(argument.summary().size)),
             loose: match head {
                 Head::Bound(index) => index as u32 + 1,
                 Head::Lambda(_) => loose.saturating_sub(1),
@@ -90,9 +70,13 @@ impl Term {
             },
             has_variables: matches!(head, Head::Variable(_)) || arguments.iter().any(Term::has_variables),
             has_calls: is_call || arguments.iter().any(Term::has_calls),
-            head,
-            arguments,
-        }))
+        };
+        Term(Node::new(head, arguments, summary))
+    }
+
+    #[inline]
+    fn summary(&self) -> Summary {
+        self.0.summary()
     }
 
     pub fn leaf(head: Head) -> Term {
@@ -129,52 +113,52 @@ impl Term {
     }
 
     pub fn head(&self) -> &Head {
-        &self.0.head
+        self.0.head()
     }
 
     pub fn arguments(&self) -> &[Term] {
-        &self.0.arguments
+        self.0.arguments()
     }
 
     pub fn argument(&self, index: usize) -> &Term {
-        &self.0.arguments[index]
+        &self.arguments()[index]
     }
 
     /// The number of nodes, counting shared ones each time.
     pub fn size(&self) -> usize {
-        self.0.size as usize
+        self.summary().size as usize
     }
 
     pub fn has_variables(&self) -> bool {
-        self.0.has_variables
+        self.summary().has_variables
     }
 
     /// False exactly for constructor terms.
     pub fn has_calls(&self) -> bool {
-        self.0.has_calls
+        self.summary().has_calls
     }
 
     /// Whether every bound name in it is bound in it.
     pub fn is_closed(&self) -> bool {
-        self.0.loose == 0
+        self.summary().loose == 0
     }
 
     pub fn is_same_node(&self, other: &Term) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        self.identity() == other.identity()
     }
 
     /// A number that no other live node has.
     pub fn identity(&self) -> usize {
-        Arc::as_ptr(&self.0).addr() / size_of::<Node>()
+        self.0.identity()
     }
 
     /// The same for equal terms, and almost never for others.
     pub fn fingerprint(&self) -> u64 {
-        self.0.hash
+        self.summary().hash
     }
 
-    fn equals(&self, other: &Term, revisits: &mut Revisits<[*const Node; 2]>) -> bool {
-        if self.is_same_node(other) || revisits.is_repeat(|| [Arc::as_ptr(&self.0), Arc::as_ptr(&other.0)]) {
+    fn equals(&self, other: &Term, revisits: &mut Revisits<[usize; 2]>) -> bool {
+        if self.is_same_node(other) || revisits.is_repeat(|| [self.identity(), other.identity()]) {
             return true;
         }
         let (these, those) = (self.arguments(), other.arguments());
@@ -244,7 +228,7 @@ impl Term {
 
     fn instantiate(&self, index: usize, value: &Term) -> Term {
         match self.head() {
-            _ if self.0.loose as usize <= index => self.clone(),
+            _ if self.summary().loose as usize <= index => self.clone(),
             Head::Bound(_) => value.clone(),
             Head::Lambda(_) => self.map_arguments(|body| body.instantiate(index + 1, value)),
             _ => self.map_arguments(|argument| argument.instantiate(index, value)),
@@ -283,7 +267,8 @@ impl Term {
 /// Equality up to the spelling of bound names.
 impl PartialEq for Term {
     fn eq(&self, other: &Term) -> bool {
-        self.is_same_node(other) || self.0.hash == other.0.hash && self.equals(other, &mut Revisits::default())
+        self.is_same_node(other)
+            || self.summary().hash == other.summary().hash && self.equals(other, &mut Revisits::default())
     }
 }
 
@@ -291,6 +276,6 @@ impl Eq for Term {}
 
 impl Hash for Term {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.hash);
+        state.write_u64(self.summary().hash);
     }
 }

@@ -47,42 +47,41 @@ impl<'a> Children<'a> {
 
 pub(super) struct Builder {
     file: FileId,
+    /// Where in the file the text of the pairs starts.
+    pub offset: usize,
     problems: Vec<Problem>,
 }
 
 impl Builder {
     pub fn run<T>(file: FileId, build: impl FnOnce(&mut Builder) -> T) -> Result<T, Vec<Problem>> {
-        let mut builder = Builder { file, problems: Vec::new() };
+        let mut builder = Builder { file, offset: 0, problems: Vec::new() };
         let tree = build(&mut builder);
         if builder.problems.is_empty() { Ok(tree) } else { Err(builder.problems) }
     }
 
     fn span(&self, pair: &Pair) -> Span {
-        Span { file: self.file, start: pair.as_span().start(), end: pair.as_span().end() }
+        Span { file: self.file, start: self.offset + pair.as_span().start(), end: self.offset + pair.as_span().end() }
     }
 
     fn name(&self, pair: Pair) -> Name {
         Name { text: pair.as_str().to_owned(), span: self.span(&pair) }
     }
 
-    pub fn module(&mut self, file: Pair) -> Module {
-        let mut module = Module::default();
-        for item in file.into_inner() {
-            let mut children = Children::of(item.clone());
-            match item.as_rule() {
-                Rule::import => module.imports.push(self.name(children.expect(Rule::name))),
-                Rule::data => self.data(children, &mut module),
-                Rule::function | Rule::relation => module.definitions.push(self.definition(item)),
-                Rule::claim => module.claims.push(Claim {
-                    is_lemma: children.first().as_rule() == Rule::lemma_word,
-                    name: self.name(children.first()),
-                    equations: self.equations(&children),
-                }),
-                Rule::query => module.queries.push(self.query(item)),
-                _ => {}
-            }
+    /// Adds an item, or the opening of one, to `module`.
+    pub fn item(&mut self, item: Pair, module: &mut Module) {
+        let mut children = Children::of(item.clone());
+        match item.as_rule() {
+            Rule::import => module.imports.push(self.name(children.expect(Rule::name))),
+            Rule::data => self.data(children, module),
+            Rule::function_opening | Rule::relation_opening => module.definitions.push(self.definition(item)),
+            Rule::claim => module.claims.push(Claim {
+                is_lemma: children.first().as_rule() == Rule::lemma_word,
+                name: self.name(children.first()),
+                equations: children.all(Rule::equation).map(|pair| self.equation(pair)).collect(),
+            }),
+            Rule::query => module.queries.push(self.query(item)),
+            _ => {}
         }
-        module
     }
 
     fn data(&mut self, mut children: Children, module: &mut Module) {
@@ -99,13 +98,15 @@ impl Builder {
     fn definition(&mut self, pair: Pair) -> Definition {
         let mut children = Children::of(pair.clone());
         let (kind, signature) = match pair.as_rule() {
-            Rule::relation => (DefinitionKind::Relation, pair),
+            Rule::relation_opening => (DefinitionKind::Relation, pair),
             _ if children.optional(Rule::nondeterministic_word).is_some() => {
                 (DefinitionKind::Nondeterministic, children.expect(Rule::signature))
             }
             _ => (DefinitionKind::Function, children.expect(Rule::signature)),
         };
-        Definition { kind, signature: self.signature(signature), equations: self.equations(&children) }
+        let signature = self.signature(signature);
+        let equations = children.all(Rule::equation).map(|pair| KeptEquation::Tree(Box::new(self.equation(pair))));
+        Definition { kind, signature, equations: equations.collect() }
     }
 
     fn signature(&mut self, pair: Pair) -> Signature {
@@ -121,19 +122,16 @@ impl Builder {
         Signature { name, parameters, result: children.after(Rule::colon).map(|pair| self.type_expr(pair)) }
     }
 
-    fn equations(&mut self, children: &Children) -> Vec<Equation> {
-        let equation = |pair: Pair| {
-            let span = self.span(&pair);
-            let mut children = Children::of(pair);
-            Equation {
-                left: self.term(children.first()),
-                right: children.after(Rule::equals).map(|pair| self.term(pair)),
-                conditions: children.after(Rule::where_word).map(|pair| self.goals(pair)).unwrap_or_default(),
-                otherwise: children.has(Rule::otherwise_word),
-                span,
-            }
-        };
-        children.all(Rule::equation).map(equation).collect()
+    pub fn equation(&mut self, pair: Pair) -> Equation {
+        let span = self.span(&pair);
+        let mut children = Children::of(pair);
+        Equation {
+            left: self.term(children.first()),
+            right: children.after(Rule::equals).map(|pair| self.term(pair)),
+            conditions: children.after(Rule::where_word).map(|pair| self.goals(pair)).unwrap_or_default(),
+            otherwise: children.has(Rule::otherwise_word),
+            span,
+        }
     }
 
     fn types(&mut self, children: &Children) -> Vec<TypeExpr> {
@@ -312,20 +310,25 @@ impl Builder {
     }
 
     fn unquote(&mut self, quoted: &str, span: Span) -> String {
-        let mut text = String::new();
-        let mut rest = &quoted[1..quoted.len() - 1];
-        while let Some((plain, escaped)) = rest.split_once('\\') {
-            text.push_str(plain);
-            let Some((character, after)) = unescape(escaped) else {
-                let problem = Problem::error(Code::Syntax, span, "unknown escape after `\\`");
-                self.problems.push(problem.hint(r#"the escapes are \n \t \r \0 \\ \' \" and \u{2205}"#));
-                return text;
-            };
-            text.push(character);
-            rest = after;
-        }
-        text + rest
+        unquote(quoted).unwrap_or_else(|| {
+            let problem = Problem::error(Code::Syntax, span, "unknown escape after `\\`");
+            self.problems.push(problem.hint(r#"the escapes are \n \t \r \0 \\ \' \" and \u{2205}"#));
+            String::new()
+        })
     }
+}
+
+/// What a character or a string with both its quotes stands for. `None` if it has an unknown escape.
+pub(super) fn unquote(quoted: &str) -> Option<String> {
+    let mut text = String::new();
+    let mut rest = &quoted[1..quoted.len() - 1];
+    while let Some((plain, escaped)) = rest.split_once('\\') {
+        let (character, after) = unescape(escaped)?;
+        text.push_str(plain);
+        text.push(character);
+        rest = after;
+    }
+    Some(text + rest)
 }
 
 /// The character that `escaped` starts with the code of, and the text after that code.

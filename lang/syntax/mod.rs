@@ -2,6 +2,7 @@
 
 mod build;
 mod explain;
+mod fact;
 mod format;
 mod operators;
 mod parse;

@@ -5,13 +5,14 @@ use pest::iterators::Pair;
 
 use super::build::Builder;
 use super::explain::explain;
+use super::fact::fact;
 use super::scan::{nesting, tokens};
-use super::tree::{Module, Query};
+use super::tree::{KeptEquation, Module, Query};
 use crate::text::{Code, FileId, Problem, Span};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "lang/syntax/talos.pest"]
-struct Grammar;
+pub(super) struct Grammar;
 
 pub const NESTING_LIMIT: usize = 20_000;
 const STACK_PER_LEVEL: usize = 24 << 10;
@@ -20,7 +21,64 @@ pub(super) const DECLARATION_WORDS: [&str; 7] =
     ["import", "data", "function", "nondeterministic", "relation", "lemma", "property"];
 
 pub fn parse_file(file: FileId, text: &str) -> Result<Module, Vec<Problem>> {
-    with_pairs(file, text, |pair| Builder::run(file, |builder| builder.module(pair)))?
+    with_stack_for(file, text, || {
+        let mut is_grammatical = true;
+        let built = Builder::run(file, |builder| {
+            let module = Steps { builder, file, text, position: 0 }.module();
+            is_grammatical = module.is_some();
+            module.unwrap_or_default()
+        });
+        // What was expected at an error is best told by the rule for a whole file.
+        if is_grammatical { built } else { Err(syntax_errors(file, text)) }
+    })
+}
+
+/// Reads a file one item, or one equation of a definition, at a time. Each method gives `None` at a syntax error.
+struct Steps<'a> {
+    builder: &'a mut Builder,
+    file: FileId,
+    text: &'a str,
+    position: usize,
+}
+
+impl<'a> Steps<'a> {
+    /// The first part of what `rule` matches next.
+    fn next(&mut self, rule: Rule) -> Option<Pair<'a, Rule>> {
+        let step = Grammar::parse(rule, &self.text[self.position..]).ok()?.next()?;
+        self.builder.offset = self.position;
+        self.position += step.as_span().end();
+        step.into_inner().next()
+    }
+
+    fn module(&mut self) -> Option<Module> {
+        let mut module = Module::default();
+        loop {
+            let item = self.next(Rule::next_item)?;
+            let rule = item.as_rule();
+            self.builder.item(item, &mut module);
+            match rule {
+                Rule::EOI => return Some(module),
+                Rule::function_opening | Rule::relation_opening => {
+                    module.definitions.last_mut()?.equations = self.equations()?;
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn equations(&mut self) -> Option<Vec<KeptEquation>> {
+        let mut equations = Vec::new();
+        loop {
+            while let Some(fact) = fact(self.file, self.text, self.position) {
+                equations.push(KeptEquation::Fact { file: self.file, start: fact.span.start });
+                self.position = fact.span.end;
+            }
+            match self.next(Rule::next_equation)? {
+                end if end.as_rule() == Rule::end_word => return Some(equations),
+                equation => equations.push(KeptEquation::Tree(Box::new(self.builder.equation(equation)))),
+            }
+        }
+    }
 }
 
 pub(super) fn with_pairs<'a, T>(
@@ -28,21 +86,21 @@ pub(super) fn with_pairs<'a, T>(
     text: &'a str,
     read: impl FnOnce(Pair<'a, Rule>) -> T,
 ) -> Result<T, Vec<Problem>> {
-    with_stack_for(file, text, || {
-        let mut problems = Vec::new();
-        let mut resume = Some(0);
-        while let Some(start) = resume.filter(|_| problems.len() < MOST_SYNTAX_ERRORS) {
-            match attempt(Rule::file, file, text, start) {
-                Ok(pair) if start == 0 => return Ok(read(pair)),
-                Ok(_) => break,
-                Err((at, problem)) => {
-                    problems.push(problem);
-                    resume = next_item(text, start, at);
-                }
-            }
-        }
-        Err(problems)
+    with_stack_for(file, text, || match attempt(Rule::file, file, text, 0) {
+        Ok(pair) => Ok(read(pair)),
+        Err(_) => Err(syntax_errors(file, text)),
     })
+}
+
+fn syntax_errors(file: FileId, text: &str) -> Vec<Problem> {
+    let (mut problems, mut resume) = (Vec::new(), Some(0));
+    while let Some(start) = resume.filter(|_| problems.len() < MOST_SYNTAX_ERRORS)
+        && let Err((at, problem)) = attempt(Rule::file, file, text, start)
+    {
+        problems.push(problem);
+        resume = next_item(text, start, at);
+    }
+    problems
 }
 
 /// A query whose `?-` and full stop are optional.

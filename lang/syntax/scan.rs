@@ -65,6 +65,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
 
 fn measure(rest: &str, first: char) -> (TokenKind, usize) {
     match first {
+        '(' | ')' | '[' | ']' | ',' | '.' => (TokenKind::Symbol, 1),
         '%' => (TokenKind::Comment, rest.find('\n').unwrap_or(rest.len())),
         '/' if rest.starts_with("/*") => (TokenKind::Comment, rest[2..].find("*/").map_or(rest.len(), |at| at + 4)),
         '"' | '\'' => (TokenKind::Quoted, quoted_length(rest, first)),

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::Operator;
 use crate::stack::deep;
-use crate::text::Span;
+use crate::text::{FileId, Span};
 
 #[derive(Clone, Debug)]
 pub struct Name {
@@ -111,6 +111,13 @@ pub struct Equation {
     pub span: Span,
 }
 
+/// A definition may be a table of any size, so a fact is kept as its place, and is read again when it is needed.
+#[derive(Debug)]
+pub enum KeptEquation {
+    Tree(Box<Equation>),
+    Fact { file: FileId, start: usize },
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DefinitionKind {
     Function,
@@ -122,7 +129,7 @@ pub enum DefinitionKind {
 pub struct Definition {
     pub kind: DefinitionKind,
     pub signature: Signature,
-    pub equations: Vec<Equation>,
+    pub equations: Vec<KeptEquation>,
 }
 
 #[derive(Debug)]

@@ -93,3 +93,47 @@ fn a_variable_is_found_under_shared_calls_without_unfolding_them() {
         ?- Xs when forall z:boole. z = z, Xs = boxed(60, true or Xs == []).";
     assert_eq!(values(program, &[]), ["[true]"]);
 }
+
+/// The peak of resident memory in MiB after loading `program`, which the prompt is kept waiting to read.
+#[cfg(target_os = "linux")]
+fn mebibytes_to_load(program: &str) -> u64 {
+    use std::io::{BufRead, BufReader, Write};
+    use std::process::Stdio;
+
+    let sandbox = Sandbox::with("a.talos", program);
+    let mut command = sandbox.command("talos");
+    let mut prompt = command.args(["repl", "a.talos"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    writeln!(prompt.stdin.as_ref().unwrap(), "1.").unwrap();
+    let answer = BufReader::new(prompt.stdout.as_mut().unwrap()).lines().next();
+    assert_eq!(answer.unwrap().unwrap(), "!Value = 1");
+    let status = std::fs::read_to_string(format!("/proc/{}/status", prompt.id())).unwrap();
+    assert!(prompt.wait().unwrap().success());
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+    peak.trim_end_matches("kB").trim().parse::<u64>().unwrap() >> 10
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hundred_thousand_facts_take_little_memory() {
+    let table = |heading: &str, row: fn(usize) -> String| {
+        format!("{heading}\n{}end.", String::from_iter((0..100_000).map(row)))
+    };
+    for program in [
+        table("relation edge(A,B:number).", |n| format!("edge({n}, {}).\n", n * 7919 % 100_000)),
+        table("relation age(Name:list(char), N:number).", |n| format!("age(\"name{n}\", {}).\n", n % 90)),
+        table("function age(Name:list(char)):number.", |n| format!("age(\"name{n}\") = {}.\n", n % 90)),
+    ] {
+        let used = mebibytes_to_load(&program);
+        assert!(used < 80, "{used} MiB for {program:.50}");
+    }
+}
+
+#[test]
+fn two_values_are_found_among_many_equations() {
+    let equations: String = (0..30_000).map(|n| format!("f({n}, \"a\") = 1. f(7, \"a\") = 1.\n")).collect();
+    for (first, last) in [("", "f(29999, \"a\") = 2."), ("", "f(29999, _) = 2."), ("f(29999, _) = 2.", "")] {
+        let program = format!("function f(N:number, S:list(char)):number. {first} {equations} {last} end.");
+        let ran = Sandbox::with("a.talos", program).talos(&["run", "a.talos", "--json"]);
+        assert_eq!(ran.fields("diagnostic", "message"), ["`f(29999, \"a\")` has two values"]);
+    }
+}

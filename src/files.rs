@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use talos::services::Language;
 use talos::{Program, Query, Source};
 
 use crate::arguments::Subject;
@@ -36,6 +37,11 @@ pub fn load(console: &Console, paths: &[PathBuf]) -> io::Result<Option<Program>>
     Ok(loaded.ok())
 }
 
+/// Whether there are files, and all are in the format of the Rewrite Engines Competition.
+pub fn are_rec(paths: &[PathBuf]) -> bool {
+    !paths.is_empty() && paths.iter().all(|path| Language::of(path) == Language::Rec)
+}
+
 /// The queries given with `-q` or, if there are none, those of the files.
 pub fn queries(console: &Console, subject: &Subject) -> io::Result<Option<Vec<Query>>> {
     let Some(program) = load(console, &subject.files)? else { return Ok(None) };
@@ -50,7 +56,8 @@ pub fn queries(console: &Console, subject: &Subject) -> io::Result<Option<Vec<Qu
         }
     }
     if queries.is_empty() && subject.queries.is_empty() {
-        console.remark("there is no query to run: write `?- term.` in the file, or give one with -q");
+        let form = if are_rec(&subject.files) { "a term under `EVAL`" } else { "`?- term.`" };
+        console.remark(&format!("there is no query to run: write {form} in the file, or give one with -q"));
     }
     Ok((queries.len() >= subject.queries.len()).then_some(queries))
 }

@@ -17,7 +17,7 @@ use crate::stack::deep;
 use crate::syntax::rec::parse_rec_term;
 use crate::syntax::tree::{Module, Name};
 use crate::syntax::{parse_file, parse_query};
-use crate::text::{Code, FileId, Problem, Source, Sources, Span, closest};
+use crate::text::{Code, FileId, Language, Problem, Source, Sources, Span, closest};
 
 /// How the loader gets at the files that a program names.
 pub type ReadFile<'a> = &'a mut dyn FnMut(&Path) -> io::Result<Vec<u8>>;
@@ -219,7 +219,7 @@ impl<'a> Loader<'a> {
 
     fn module(&mut self, file: FileId, base: &Scope) -> Option<Checked> {
         let source = self.world.sources.get(file).clone();
-        let module = parse_file(file, source.text()).map_err(|found| self.problems.extend(found)).ok()?;
+        let module = parse(file, &source).map_err(|found| self.problems.extend(found)).ok()?;
         let imports: Vec<_> = module.imports.iter().map(|name| self.import(name)).collect();
         let imports: Vec<_> = imports.into_iter().collect::<Option<_>>()?;
         let outer = base.with_layer(imports.clone());
@@ -242,7 +242,20 @@ impl<'a> Loader<'a> {
 }
 
 fn is_rec(source: &Source) -> bool {
-    source.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rec"))
+    Language::of(source.path()) == Language::Rec
+}
+
+/// A file of Twelf is all syntax errors, and the usual hints would mislead.
+fn parse(file: FileId, source: &Source) -> Result<Module, Vec<Problem>> {
+    parse_file(file, source.text()).map_err(|mut problems| {
+        if Language::of(source.path()) == Language::Twelf {
+            problems.truncate(1);
+            for problem in &mut problems {
+                problem.hints = vec!["by its name this is a file of Twelf, which `talos prove` reads".to_owned()];
+            }
+        }
+        problems
+    })
 }
 
 fn define(

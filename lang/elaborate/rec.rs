@@ -43,7 +43,7 @@ pub(super) fn load(
             }
             Entry::Rewrite(rewrite) => {
                 let reader = Reader { system, scope: &scope, sorts: &sorts, variables: IndexMap::new() };
-                reader.rule(rewrite).map(|(id, rule)| system[id].rules.push(rule))
+                reader.rule(rewrite, problems).map(|(id, rule)| system[id].rules.push(rule))
             }
             Entry::Eval(term) => evaluation(system, &scope, term).map(|query| queries.push(query)),
             Entry::Meta(span) => {
@@ -162,7 +162,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn rule(mut self, rewrite: &Rewrite) -> Result<(FunId, Rule), Problem> {
+    fn rule(mut self, rewrite: &Rewrite, warnings: &mut Vec<Problem>) -> Result<(FunId, Rule), Problem> {
         let (left, sort) = self.infer(&rewrite.left)?;
         let not_a_call = || {
             Problem::error(
@@ -172,13 +172,18 @@ impl Reader<'_> {
             )
         };
         let id = left.as_function().ok_or_else(not_a_call)?;
-        let mut conditions = Vec::new();
+        let (matched, mut conditions) = (self.variables.len(), Vec::new());
         for condition in &rewrite.conditions {
             let (left, sort) = self.infer(&condition.left)?;
             let relation = if condition.equal { Goal::Equal } else { Goal::Differ };
             conditions.push(relation(left, self.check(&condition.right, &sort)?));
         }
-        // A condition can give a variable its value, so only now is a new one a fault.
+        // Narrowing can solve a condition for a new variable, but may as well leave it open.
+        for (name, &(_, span)) in &self.variables[matched..] {
+            let message = format!("the variable `{name}` does not occur on the left of its rule");
+            let problem = Problem::warning(Code::UnboundVariable, span, message);
+            warnings.push(problem.hint("rewriting gives it no value, so Talos searches for one"));
+        }
         let bound = self.variables.len();
         let right = self.check(&rewrite.right, &sort)?;
         if let Some((name, &(_, span))) = self.variables.get_index(bound) {

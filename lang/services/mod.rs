@@ -15,6 +15,7 @@ pub use crate::check::Property;
 pub use crate::driver::{Ending, Step};
 pub use crate::lf::{Event, Prover};
 pub use crate::syntax::scan::KEYWORDS;
+pub use crate::text::Language;
 pub use check::{Verdict, check};
 pub use comparison::{Run, disagreements};
 pub use expectation::Value;

@@ -3,10 +3,12 @@
 mod code;
 mod decode;
 mod diagnostic;
+mod language;
 mod problem;
 mod source;
 
 pub use code::Code;
 pub use diagnostic::{Diagnostic, Location, Severity};
+pub use language::Language;
 pub use problem::{Problem, closest, plural};
 pub use source::{FileId, Source, Sources, Span};

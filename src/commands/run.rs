@@ -15,9 +15,7 @@ pub fn run(Run { proof, subject, settings }: &Run, interrupt: &Interrupt) -> io:
     let console = &Console::new(settings.output);
     let Some(queries) = files::queries(console, subject)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
-    let is_rec =
-        |path: &std::path::PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rec"));
-    let only_rec = !subject.files.is_empty() && subject.files.iter().all(is_rec);
+    let only_rec = files::are_rec(&subject.files);
     let (options, mut status) = (&settings.options(interrupt), Status::Success);
     for (query, number) in queries.iter().zip(1..) {
         if !only_rec && subject.queries.len() != 1 {

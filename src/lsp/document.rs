@@ -4,11 +4,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use serde_json::{Value, json};
+use talos::services::Language;
 use talos::{Program, Source};
 use url::Url;
-
-/// Twelf's signatures, theorems, queries and lists of files.
-const TWELF_EXTENSIONS: [&str; 4] = ["elf", "thm", "quy", "cfg"];
 
 pub struct Document {
     pub uri: String,
@@ -25,8 +23,7 @@ impl Document {
     pub fn new(uri: &str, text: &str) -> Option<Document> {
         let url = Url::parse(uri).ok();
         let path = url.as_ref().and_then(|url| url.to_file_path().ok()).unwrap_or_else(|| uri.into());
-        let extension = path.extension().unwrap_or_default();
-        if TWELF_EXTENSIONS.iter().any(|twelf| extension.eq_ignore_ascii_case(twelf)) {
+        if Language::of(&path) == Language::Twelf {
             return None;
         }
         Some(Document {

@@ -51,3 +51,10 @@ fn a_query_gets_the_same_warnings_wherever_it_is_written() {
         assert_eq!((ran.status, ran.fields("diagnostic", "code")), (0, vec!["never-false".into()]));
     }
 }
+
+#[test]
+fn a_file_of_twelf_is_referred_to_prove() {
+    let ran = Sandbox::with("a.elf", "nat : type.\ndata : nat.\n").talos(&["run", "a.elf"]);
+    assert!(ran.status == 1 && ran.err.contains("`talos prove`") && ran.err.matches("error[").count() == 1, "{ran:?}");
+    Sandbox::with("a.elf", "?- 1.").talos(&["run", "a.elf"]).ending(0);
+}

@@ -55,3 +55,21 @@ fn includes_that_never_end_or_that_multiply_are_refused() {
     }
     assert_eq!(sandbox.talos(&["run", "59.rec", "--json"]).fields("diagnostic", "code"), ["too-large"]);
 }
+
+#[test]
+fn a_variable_that_only_a_condition_binds_is_a_warning() {
+    let run = |rule: &str| {
+        let text = format!("SORTS N CONS z : -> N s : N -> N OPNS f : N -> N VARS X Y : N RULES {rule} EVAL f(s(z))");
+        let ran = Sandbox::with("a.rec", text).talos(&["run", "a.rec", "--json"]);
+        (ran.fields("diagnostic", "code"), ran.fields("answer", "value"))
+    };
+    assert_eq!(run("f(X) -> Y if s(Y) = X"), (vec!["unbound-variable".into()], vec!["z".into()]));
+    assert_eq!(run("f(X) -> Y if Y <> X").0, ["unbound-variable"]);
+    assert_eq!(run("f(s(X)) -> X if X = z"), (vec![], vec!["z".into()]));
+}
+
+#[test]
+fn a_specification_without_terms_is_told_where_they_go() {
+    let ran = Sandbox::with("a.rec", "REC-SPEC A SORTS N END-SPEC").talos(&["run", "a.rec"]);
+    assert!(ran.status == 0 && ran.err.contains("under `EVAL`"), "{ran:?}");
+}

@@ -1,6 +1,6 @@
 //! What an unknown name was probably meant to be.
 
-use super::prelude::MODULES;
+use super::prelude::{MODULES, is_helper};
 use super::terms::Elaborator;
 use crate::syntax::parse_file;
 use crate::syntax::tree::Module;
@@ -25,7 +25,7 @@ const FOREIGN_NAMES: [(&str, &str); 12] = [
 ];
 
 fn module_with(name: &str, declares: impl Fn(&Module) -> bool) -> Option<&'static str> {
-    let mut candidates = MODULES[1..].iter().filter(|(_, text)| text.contains(name));
+    let mut candidates = MODULES[1..].iter().filter(|(_, text)| text.contains(name) && !is_helper(name));
     candidates
         .find(|(_, text)| parse_file(FileId::default(), text).is_ok_and(|module| declares(&module)))
         .map(|(module, _)| *module)

@@ -226,7 +226,7 @@ impl<'a> Loader<'a> {
 
         let (system, problems) = (&mut self.world.system, &mut self.problems);
         let (before, first_function) = (problems.len(), system.functions.len());
-        let own = Arc::new(declare(system, &module, &outer, problems));
+        let mut own = Arc::new(declare(system, &module, &outer, problems));
         if problems.len() > before {
             return None;
         }
@@ -237,6 +237,9 @@ impl<'a> Loader<'a> {
         let queries = module.queries.iter().filter_map(|query| context.query(query));
         let queries = queries.map(|(query, expected)| CheckedQuery { query, expected }).collect();
         problems[before..].sort_by_key(|problem| problem.labels[0].0);
+        if prelude::is_embedded(&source) {
+            Arc::make_mut(&mut own).values.retain(|name, _| !prelude::is_helper(name));
+        }
         Some(Checked { file, own, imports, queries })
     }
 }

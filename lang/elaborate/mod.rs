@@ -16,4 +16,4 @@ mod wellformed;
 pub use load::{CheckedQuery, Loader, World, find_module};
 #[cfg(test)]
 pub use prelude::MODULES;
-pub use prelude::embedded_module;
+pub use prelude::{embedded_module, is_embedded, is_helper};

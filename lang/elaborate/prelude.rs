@@ -16,6 +16,15 @@ macro_rules! modules {
 pub const MODULES: [(&str, &str); 10] =
     modules!["core", "lists", "sorting", "option", "streams", "integers", "maps", "sets", "strings", "search"];
 
+/// A name of the prelude that ends in a prime is not exported, so a new helper clashes with no program's imports.
+pub fn is_helper(name: &str) -> bool {
+    name.ends_with('\'')
+}
+
+pub fn is_embedded(source: &Source) -> bool {
+    source.path().starts_with(FOLDER)
+}
+
 pub fn embedded_module(name: &str) -> Option<Source> {
     let (_, text) = MODULES.iter().find(|(module, _)| *module == name)?;
     Some(Source::new(Path::new(FOLDER).join(format!("{name}.talos")), text))

@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::elaborate::{embedded_module, find_module};
+use crate::elaborate::{embedded_module, find_module, is_embedded, is_helper};
 use crate::rules::print::show_type;
 use crate::syntax;
 use crate::syntax::scan::{self, Token, TokenKind};
@@ -105,8 +105,8 @@ pub fn visible(source: &Source, mut read: impl FnMut(&Path) -> io::Result<Vec<u8
     let own = outline(source);
     let imports = own.iter().filter(|declaration| declaration.kind == DeclarationKind::Import);
     let imported = imports.filter_map(|import| find_module(source.path(), &import.name, &mut read).ok());
-    let others: Vec<Declaration> =
-        imported.chain(embedded_module("core")).flat_map(|source| outline(&source)).collect();
+    let mut others = Vec::from_iter(imported.chain(embedded_module("core")).flat_map(|source| outline(&source)));
+    others.retain(|declaration| !(is_embedded(&declaration.source) && is_helper(&declaration.name)));
     own.into_iter().chain(others).filter(|declaration| declaration.kind != DeclarationKind::Import).collect()
 }
 

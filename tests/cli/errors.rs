@@ -38,6 +38,16 @@ fn a_file_can_import_the_prelude_module_whose_name_it_has() {
 }
 
 #[test]
+fn the_helpers_of_the_prelude_clash_with_no_import() {
+    let sandbox = Sandbox::with("own.talos", "function digit':number. digit' = 7. end.");
+    sandbox.write("a.talos", "import own. import strings. ?- show-number(digit').");
+    assert_eq!(sandbox.talos(&["run", "a.talos", "--json"]).fields("answer", "value"), ["\"7\""]);
+    sandbox.write("b.talos", "import strings. ?- digit'(7).");
+    let ran = sandbox.talos(&["run", "b.talos"]);
+    assert!(ran.err.contains("unknown-name") && !ran.err.contains("import strings.`"), "{ran:?}");
+}
+
+#[test]
 fn a_query_gets_the_same_warnings_wherever_it_is_written() {
     let query = "?- if member(1, [1]) then 1 else 0.\n";
     let sandbox = Sandbox::with("a.talos", query);

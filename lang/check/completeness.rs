@@ -1,5 +1,7 @@
 //! Completeness: every constructor case has an equation, and the conditions leave no gap.
 
+use indexmap::{IndexMap, IndexSet};
+
 use super::proof::{Arithmetic, Fact, Prover, Sequent, Simplifier, Sum, conditional, fact, guarded};
 use super::termination::calls_in;
 use super::{Checker, Property, Verdict};
@@ -15,6 +17,8 @@ const MOST_REPLAYS: usize = 12;
 const EVALUATION_FUEL: usize = 1000;
 const REPLAY_STEPS: u64 = 20_000;
 const LARGEST_SPLIT_NUMERAL: u8 = 64;
+/// The prover splits on one test at a time, and only so deep.
+const MOST_CHARACTERS_FOR_PROVER: usize = 8;
 
 /// What an equation still asks for. Its own variables are below `OWN`, and stand for anything that makes it true.
 type Row = Vec<Goal>;
@@ -77,6 +81,37 @@ fn status(row: &mut Row) -> Status {
     }
 }
 
+/// A goal that compares a variable of the call with a character: the two, and whether they are to be equal.
+fn character_test(goal: &Goal) -> Option<(&Term, &Term, bool)> {
+    let (Goal::Equal(left, right) | Goal::Differ(left, right)) = goal else { return None };
+    let (subject, character) = if left.as_variable().is_some() { (left, right) } else { (right, left) };
+    let is_test =
+        subject.as_variable().is_some() && !is_open(subject) && matches!(character.head(), Head::Character(_));
+    is_test.then_some((subject, character, matches!(goal, Goal::Equal(..))))
+}
+
+/// A variable that the rows compare with many characters, and those characters.
+fn character_table(rows: &[Row]) -> Option<(&Term, IndexSet<&Term>)> {
+    let mut tables: IndexMap<&Term, IndexSet<&Term>> = IndexMap::new();
+    for (subject, character, _) in rows.iter().flatten().filter_map(character_test) {
+        tables.entry(subject).or_default().insert(character);
+    }
+    tables.into_iter().find(|(_, characters)| characters.len() > MOST_CHARACTERS_FOR_PROVER)
+}
+
+/// What is left of a row if `subject` is `value`. `subject` itself stands for a character that no row names.
+fn at_character(row: &Row, subject: &Term, value: &Term) -> Option<Row> {
+    let mut left = Vec::new();
+    for goal in row {
+        match character_test(goal).filter(|&(tested, _, _)| tested == subject) {
+            Some((_, character, is_equal)) if (character == value) != is_equal => return None,
+            Some(_) => {}
+            None => left.push(goal.map(&mut |term| term.replace(subject, value))),
+        }
+    }
+    Some(left)
+}
+
 struct Coverage<'a> {
     prover: Prover<'a>,
     /// The calls that were not shown to be covered, each with a term that is true where an equation applies.
@@ -105,6 +140,16 @@ impl Coverage<'_> {
                 true
             }
         });
+        if let Some((subject, characters)) = character_table(&rows).filter(|_| has_fuel) {
+            for value in characters.into_iter().chain([subject]) {
+                if self.gaps.len() < MOST_GAPS {
+                    _ = self.prover.simplifier.spend(rows.len() / 8);
+                    let rows = rows.iter().filter_map(|row| at_character(row, subject, value)).collect();
+                    deep(|| self.cover(&call.replace(subject, value), rows));
+                }
+            }
+            return;
+        }
         if applies.has_calls() && self.prover.proves(Sequent::new(applies.clone(), 0)) {
             return;
         }

@@ -267,6 +267,7 @@ impl Engine for Driver<'_> {
     }
 
     fn resume(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
+        meter.fit_address_space();
         self.derivation.bindings.alarm.set(meter);
         std::mem::swap(meter, &mut self.derivation.meter);
         let progress = self.advance();

@@ -18,6 +18,7 @@ impl Budget {
     pub fn new(limits: &Options) -> Budget {
         let (time, memory, interrupt) = (limits.time, limits.memory, limits.interrupt.clone());
         let meter = Meter::new(Options { time, memory, interrupt, ..Options::default() });
+        meter.fit_address_space();
         Budget { meter, held: Cell::new(0), stop: Cell::new(None) }
     }
 

@@ -1,10 +1,10 @@
 //! What an engine provides, and the meter it runs against.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use super::{Answer, Options, Outcome, Recorder, Search, Stats};
+use super::{Answer, Options, Outcome, Recorder, Search, Stats, scarce_memory};
 use crate::rules::print::{Printer, View};
 use crate::text::{Code, Problem, Span};
 
@@ -80,6 +80,8 @@ pub struct Meter {
     running_since: Instant,
     /// What has been charged since the limits were last looked at.
     unchecked_work: Cell<usize>,
+    /// What the system leaves of the memory in `options`, once an engine has asked.
+    scarce_memory: OnceCell<Option<u64>>,
 }
 
 impl Meter {
@@ -92,6 +94,7 @@ impl Meter {
             wants_text: true,
             running_since: Instant::now(),
             unchecked_work: Cell::new(0),
+            scarce_memory: OnceCell::new(),
         }
     }
 
@@ -113,7 +116,17 @@ impl Meter {
 
     /// The memory left for the engine.
     pub fn memory(&self) -> u64 {
-        self.options.memory.saturating_sub(self.held)
+        self.scarce_memory().unwrap_or(self.options.memory).saturating_sub(self.held)
+    }
+
+    /// Lowers the limit on memory to what the system leaves. For an engine that reserves no address space of its own.
+    pub fn fit_address_space(&self) {
+        self.scarce_memory.get_or_init(|| scarce_memory(self.options.memory));
+    }
+
+    /// The limit on memory, if it has been lowered.
+    pub fn scarce_memory(&self) -> Option<u64> {
+        self.scarce_memory.get().copied().flatten()
     }
 
     pub fn time_left(&self) -> Option<Duration> {

@@ -3,6 +3,7 @@
 //! An engine only searches depth first, within bounds. `breadth` and `fair` run it again and again under growing
 //! bounds, so they need no more memory than `depth` does.
 
+mod address_space;
 mod alarm;
 mod answer;
 mod deepening;
@@ -11,6 +12,7 @@ mod options;
 mod session;
 mod trace;
 
+pub use address_space::scarce_memory;
 pub use alarm::Alarm;
 pub use answer::{Answer, Constraint, Found, Relation};
 pub use engine::{Bounds, Engine, Halt, Meter, Progress};

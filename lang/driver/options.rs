@@ -180,4 +180,6 @@ pub struct Stats {
     pub failures: u64,
     /// Time spent searching.
     pub time: Duration,
+    /// If the system's limit on address space stopped the query before [`Options::memory`] did, the bytes that it left.
+    pub address_space: Option<u64>,
 }

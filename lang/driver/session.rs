@@ -60,6 +60,9 @@ impl<'a> Session<'a> {
         self.meter.start_clock();
         while self.ready.is_empty() && self.halt.is_none() {
             self.halt = self.advance().err();
+            if let Some(Halt::Limit(Outcome::MemoryLimit)) = self.halt {
+                self.meter.stats.address_space = self.meter.stats.address_space.or(self.meter.scarce_memory());
+            }
             if self.halt.is_some() {
                 self.release();
             }

@@ -12,7 +12,7 @@ mod tokens;
 mod trace;
 
 pub use crate::check::Property;
-pub use crate::driver::{Ending, Step};
+pub use crate::driver::{Ending, Step, scarce_memory};
 pub use crate::lf::{Event, Prover};
 pub use crate::syntax::scan::KEYWORDS;
 pub use crate::text::Language;

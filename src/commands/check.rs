@@ -7,7 +7,7 @@ use serde_json::json;
 use talos::services::{self, Verdict};
 use talos::{Interrupt, Severity};
 
-use super::report::limit;
+use super::report::run_limit;
 use crate::arguments::Check;
 use crate::console::{Console, catch_interrupts};
 use crate::files;
@@ -18,6 +18,7 @@ pub fn check(Check { files, deny_warnings, limits, output }: &Check, interrupt: 
     let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
     let limits = &limits.options(interrupt);
+    let limit = run_limit(limits);
     let verdicts = services::check(&program, limits, &mut |name| console.progress(&format!("checking {name}")));
     console.progress("");
     if interrupt.is_raised() {
@@ -40,7 +41,7 @@ pub fn check(Check { files, deny_warnings, limits, output }: &Check, interrupt: 
     let counts = ["yes", "no", "maybe"]
         .map(|answer| format!("{} {answer}", verdicts.iter().filter(|verdict| verdict.answer == answer).count()));
     console.say(format!("{}\n\n{}", table.trim_fmt(), counts.join(", ")).trim_start_matches('\n'))?;
-    let stop = verdicts.iter().find_map(|verdict| limit(verdict.limit?, limits));
+    let stop = verdicts.iter().find_map(|verdict| limit(verdict.limit?));
     stop.iter().for_each(|stop| console.remark(stop));
     let fails = |severity| severity == Severity::Error || severity == Severity::Warning && *deny_warnings;
     Ok(if findings.iter().chain(program.warnings()).any(|finding| fails(finding.severity())) {

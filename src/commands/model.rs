@@ -6,7 +6,7 @@ use serde_json::json;
 use talos::Interrupt;
 use talos::services::{self, ModelError};
 
-use super::report::limit;
+use super::report::run_limit;
 use crate::arguments::Model;
 use crate::console::{Console, catch_interrupts};
 use crate::files;
@@ -19,6 +19,7 @@ pub fn model(Model { files, size, limits, output }: &Model, interrupt: &Interrup
     catch_interrupts(interrupt, true);
     let mut out = io::BufWriter::new(Stdout);
     let limits = &limits.options(interrupt);
+    let limit = run_limit(limits);
     let outcome = services::model(&program, (*size).into(), limits, |call, value| match console.json {
         true => writeln!(out, "{}", json!({"type": "equation", "call": call, "value": value})),
         false => writeln!(out, "{call} = {value}"),
@@ -28,7 +29,7 @@ pub fn model(Model { files, size, limits, output }: &Model, interrupt: &Interrup
         Ok(()) => Ok(Status::Success),
         Err(ModelError::Stopped(error)) => Err(error),
         Err(ModelError::Limit(outcome)) => {
-            limit(outcome, limits).iter().for_each(|stop| console.remark(stop));
+            limit(outcome).iter().for_each(|stop| console.remark(stop));
             console.emit(|| json!({"type": "stopped", "outcome": outcome.name()})).map(|()| outcome.into())
         }
         Err(ModelError::TooLarge(name)) => {

@@ -43,7 +43,17 @@ pub fn done_json(number: usize, strategy: Strategy, outcome: Outcome, answers: u
     json!({"type": "done", "query": number, "strategy": strategy.name(), "outcome": outcome.name(), "answers": answers, "stats": stats})
 }
 
-/// The limit that stopped a query, if one did.
+/// The limit that stopped a query, if one did. It may be the system's.
+pub fn query_limit(outcome: Outcome, options: &Options, stats: &Stats) -> Option<String> {
+    match (outcome, stats.address_space) {
+        (Outcome::MemoryLimit, Some(room)) => {
+            Some(format!("stopped at the limit on address space (`ulimit -v`), which leaves {} MiB", room >> 20))
+        }
+        _ => limit(outcome, options),
+    }
+}
+
+/// The limit among `options` that `outcome` stands for, if it stands for one.
 pub fn limit(outcome: Outcome, options: &Options) -> Option<String> {
     Some(match outcome {
         Outcome::StepLimit => format!("stopped at the limit of {}", plural(options.steps?, "step")),
@@ -64,7 +74,7 @@ pub fn ending(
     shows_stats: bool,
 ) -> io::Result<Status> {
     console.emit(|| done_json(number, options.strategy, outcome, given, stats))?;
-    if let Some(limit) = limit(outcome, options) {
+    if let Some(limit) = query_limit(outcome, options, stats) {
         let may_starve = options.search == talos::Search::Depth
             && given == 0
             && stats.choices > 0
@@ -121,4 +131,11 @@ impl Report<'_> {
         let reason = self.query.unmatched_call(self.options).map(|call| format!(": no equation applies to {call}"));
         self.console.say(&self.console.paint(Style::Red, &format!("no answer{}", reason.unwrap_or_default())))
     }
+}
+
+/// As [`query_limit`], for a whole run of `check` or `model` that is about to start.
+pub fn run_limit(options: &Options) -> impl Fn(Outcome) -> Option<String> {
+    let mut stats = Stats::default();
+    stats.address_space = talos::services::scarce_memory(options.memory);
+    move |outcome| query_limit(outcome, options, &stats)
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 use talos::services::{Ending, Step, Trace};
 use talos::{Interrupt, Options, Query};
 
-use super::report::{answer_json, done_json, heading, limit, one_line, plural};
+use super::report::{answer_json, done_json, heading, one_line, plural, query_limit};
 use crate::arguments;
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
@@ -46,7 +46,10 @@ pub fn summarise(console: &Console, number: usize, trace: &Trace, options: &Opti
         Err(error) => return console.diagnostics(std::slice::from_ref(error)).map(|()| Status::Failure),
     };
     let cut = trace.is_cut.then(|| "the tree was cut here, at its limit of nodes".to_owned());
-    let ending = cut.or_else(|| limit(outcome, options)).map(|reason| format!("; {reason}")).unwrap_or_default();
+    let ending = cut
+        .or_else(|| query_limit(outcome, options, &trace.stats))
+        .map(|reason| format!("; {reason}"))
+        .unwrap_or_default();
     console.say(&format!(
         "{} in {}{ending}",
         plural(trace.answers, "answer"),

@@ -74,6 +74,23 @@ fn an_interrupt_has_status_130() {
 }
 
 #[test]
+fn scarce_address_space_is_a_limit_and_is_named() {
+    let text = "function grow(Ns:list(number)):boole. grow(Ns) = grow([0|Ns]). end.";
+    let sandbox = Sandbox::with("a.talos", text);
+    sandbox.write("a.elf", "n : type. z : n. s : n -> n. p : n -> type. c : p X <- p (s X).");
+    sandbox.write("b.talos", "function same(Xs:list(list(number))):boole. same(_) = true. end.");
+    for arguments in [
+        "run a.talos -q 'grow([])' --strategy name",
+        "run a.talos -q 'forall x:boole. grow([])'",
+        "prove a.elf -q 'p z'",
+        "model b.talos --size 40",
+    ] {
+        let ran = sandbox.shell(&format!("ulimit -v 400000; talos {arguments}"));
+        assert!(ran.status == 3 && ran.err.contains("`ulimit -v`"), "{arguments}: {ran:?}");
+    }
+}
+
+#[test]
 fn a_program_may_come_from_standard_input() {
     assert_eq!(Sandbox::new().piped(&["run", "-", "--json"], "?- 6 * 7.").fields("answer", "value"), ["42"]);
 }

@@ -29,6 +29,7 @@ impl Default for Limits {
 impl Heap {
     /// Starts a slice of work. `held` is the memory that the engine has outside the heap.
     pub fn enter_limits(&mut self, meter: &Meter, held: usize) {
+        meter.fit_address_space();
         self.limits.alarm.set(meter);
         self.limits.room = meter.memory().saturating_sub(held as u64);
         self.limits.usage = Usage::Running { others: live_bytes() - self.node_bytes() };

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ContextValue};
-use clap::{Args, ColorChoice, Parser, Subcommand};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use talos::{Interrupt, Options, Search, Strategy};
 
 /// A functional-logic language: conditional equations that run forwards and backwards.
@@ -144,10 +144,18 @@ pub struct Run {
     /// Give each answer of a query over relations with a proof term, checked by the LF kernel
     #[arg(long)]
     pub proof: bool,
+    /// Print what the compiler makes of each query, in place of running it
+    #[arg(long, value_name = "STAGE", conflicts_with_all = ["proof", "json", "strategy"])]
+    pub dump: Option<Stage>,
     #[command(flatten)]
     pub subject: Subject,
     #[command(flatten)]
     pub settings: Settings,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Stage {
+    Core,
 }
 
 #[derive(Args)]

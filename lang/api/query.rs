@@ -4,9 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Answers, Program};
-use crate::driver::Options;
+use crate::driver::{Options, Search, Strategy};
 use crate::elaborate::CheckedQuery;
-use crate::machine::unmatched_call;
 use crate::rules::{self, System};
 use crate::text::{Diagnostic, Location, Sources};
 
@@ -56,9 +55,14 @@ impl Query {
     }
 
     /// For a query that has no answer: a call on the way that matched no equation, if one is quickly found.
+    ///
+    /// This runs the query. After a run under `Strategy::Need`, [`Answers::unmatched_call`] has it at no cost.
     pub fn unmatched_call(&self, options: &Options) -> Option<String> {
-        let (system, query) = self.parts();
-        unmatched_call(system, query, options)
+        const MOST_STEPS: u64 = 200_000_000;
+        let (strategy, search, steps) = (Strategy::Need, Search::Depth, Some(MOST_STEPS));
+        let mut answers = self.run(&Options { strategy, search, steps, answers: None, ..options.clone() });
+        answers.next();
+        answers.unmatched_call().map(str::to_owned)
     }
 }
 

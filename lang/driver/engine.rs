@@ -77,6 +77,8 @@ pub struct Meter {
     pub recorder: Option<Recorder>,
     /// False if answers are read only as terms. Their texts are then empty, and tell none apart.
     pub wants_text: bool,
+    /// The last call that was seen to match no equation.
+    pub unmatched_call: Option<String>,
     running_since: Instant,
     /// What has been charged since the limits were last looked at.
     unchecked_work: Cell<usize>,
@@ -92,6 +94,7 @@ impl Meter {
             held: 0,
             recorder: None,
             wants_text: true,
+            unmatched_call: None,
             running_since: Instant::now(),
             unchecked_work: Cell::new(0),
             scarce_memory: OnceCell::new(),

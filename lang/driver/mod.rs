@@ -16,7 +16,6 @@ pub use address_space::scarce_memory;
 pub use alarm::Alarm;
 pub use answer::{Answer, Constraint, Found, Relation};
 pub use engine::{Bounds, Engine, Halt, Meter, Progress};
-#[cfg(test)]
 pub use options::Stress;
 pub use options::{Interrupt, Options, Outcome, Search, Stats, Strategy};
 pub use session::Session;

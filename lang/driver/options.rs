@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use crate::machine::Pass;
+
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)* }) => {
         $(#[$doc])*
@@ -137,6 +139,7 @@ pub struct Options {
 pub struct Stress {
     pub tiny_heap: bool,
     pub compile_everything: bool,
+    pub skipped_passes: &'static [Pass],
     /// How many tasks the engine for binders spends on a call before it hands it over.
     pub patience: Option<u64>,
 }

@@ -1,32 +1,57 @@
 //! The machine as an engine: compiling, counting, and turning its heap into answers.
 
-use super::code::{Builtin, Observation};
-use super::compile::compile;
+use super::core::{self, Program};
+use super::emit::emit;
+use super::explain::{show_primitive, show_unmatched};
+use super::lower::lower;
+use super::optimise::optimise;
 use super::plan::{Mode, Plan};
 use super::run::{Event, HeapView, Machine, Node};
-use super::store::Nursery;
-use super::store::layout::DEEPEST;
-use super::tracer::{Tracer, show_call};
+use super::store::layout::{DEEPEST, REPORTS};
+use super::store::{Demands, Nursery};
+use super::tracer::Tracer;
 use super::word::Word;
 use crate::driver::{
     Answer, Bounds, Constraint, Ending, Engine, Found, Halt, Meter, Options, Outcome, Progress, Search,
 };
-use crate::rules::print::Printer;
 use crate::rules::{Query, System};
 use crate::text::{Code, Problem};
 
 const STEPS_BETWEEN_PAUSES: u64 = 50_000;
+/// So many calls without a value are looked at, to explain a query that has no answer.
+const MOST_REPORTS: u64 = 1000;
 
 pub struct Need<'a> {
     system: &'a System,
     query: &'a Query,
-    mode: Mode,
     /// Made when it is first needed.
-    machine: Option<Machine>,
+    machine: Option<Box<Machine>>,
+    /// Whether the query is pure code, and so has one branch, which hides no other however long it runs.
+    is_pure: bool,
     bounds: Bounds,
     too_long: u64,
     has_answered: bool,
     tracer: Tracer<'a>,
+}
+
+/// The query in the core language, as it would be run.
+pub fn core_text(system: &System, query: &Query, options: &Options) -> String {
+    core::print(system, &compile(system, query, options, false).1)
+}
+
+pub(super) fn compile<'a>(
+    system: &'a System,
+    query: &Query,
+    options: &Options,
+    is_traced: bool,
+) -> (Plan<'a>, Program<'a>) {
+    let plan = Plan::new(system, query, Mode { is_traced, is_fair: options.search == Search::Fair });
+    let mut program = lower(&plan, query);
+    if cfg!(debug_assertions) {
+        program.reachable().into_iter().for_each(|id| core::verify(&program, id, "lowering"));
+    }
+    optimise(&plan, &mut program, options.stress.skipped_passes);
+    (plan, program)
 }
 
 impl<'a> Need<'a> {
@@ -34,8 +59,8 @@ impl<'a> Need<'a> {
         Need {
             system,
             query,
-            mode: Mode::Functional,
             machine: None,
+            is_pure: false,
             bounds: Bounds::NONE,
             too_long: 0,
             has_answered: false,
@@ -43,27 +68,29 @@ impl<'a> Need<'a> {
         }
     }
 
-    fn load(&mut self, options: &Options) -> Result<Machine, Halt> {
-        // An equation that loops must not hide a later one, so a fair search needs its choice points.
-        if options.search == Search::Fair && self.mode == Mode::Functional {
-            self.mode = Mode::Searching;
-        }
-        let plan = Plan::new(self.system, self.query, self.mode);
-        self.mode = plan.mode;
+    fn load(&mut self, meter: &Meter) -> Result<Box<Machine>, Halt> {
+        let (options, is_traced) = (&meter.options, meter.recorder.is_some());
+        let (plan, program) = compile(self.system, self.query, options, is_traced);
         let refuse = |code, message: String| Problem::error(code, self.query.span, message);
-        let code = compile(&plan, self.query)
+        let code = emit(&plan, &program)
             .ok_or_else(|| refuse(Code::TooLarge, "the program is too large to compile".to_owned()))?;
+        self.is_pure = plan.is_pure;
+        let demands = Demands {
+            undoes_pure_work: plan.shows_suspensions && options.search != Search::Depth,
+            interrupts_pure_work: options.search == Search::Fair,
+        };
         let nursery = if options.stress.tiny_heap {
             Nursery::Tiny
-        } else if self.mode == Mode::Traced {
+        } else if is_traced {
             Nursery::Large
         } else {
             Nursery::Adaptive
         };
-        let mut machine = Machine::new(code, options, nursery)
+        let mut machine = Machine::new(code, options, nursery, demands)
             .map_err(|error| refuse(Code::OutOfMemory, format!("cannot reserve memory for this query: {error}")))?;
         machine.start(self.bounds);
-        Ok(machine)
+        machine.store.set(REPORTS, if meter.wants_text && !is_traced { MOST_REPORTS } else { 0 });
+        Ok(Box::new(machine))
     }
 
     fn answer(&self, machine: &Machine, tuple: Word, meter: &mut Meter) -> Result<Option<Answer>, Halt> {
@@ -80,11 +107,11 @@ impl<'a> Need<'a> {
     }
 
     fn progress(&mut self, machine: &mut Machine, event: Event, meter: &mut Meter) -> Result<Progress, Halt> {
-        let can_be_cut = self.bounds.pauses != u32::MAX && self.mode != Mode::Functional;
+        let can_be_cut = self.bounds.pauses != u32::MAX && !self.is_pure;
         let (progress, ending) = match event {
             Event::OutOfFuel if can_be_cut && machine.store.count_pause() > self.bounds.pauses => {
                 self.too_long += 1;
-                machine.next = Builtin::Fail.label();
+                machine.cut_off();
                 (Progress::Paused, Some(Ending::CutOff))
             }
             Event::OutOfFuel => (Progress::Paused, None),
@@ -93,10 +120,20 @@ impl<'a> Need<'a> {
                 meter.recorder.iter_mut().for_each(|recorder| self.tracer.observe(machine, index, tuple, recorder));
                 (Progress::Paused, None)
             }
+            Event::NoMatch(call) => {
+                meter.unmatched_call = show_unmatched(machine, self.system, call).or(meter.unmatched_call.take());
+                (Progress::Paused, None)
+            }
+            Event::NoValue(function, operands) => {
+                let operands = machine.store.fields(operands);
+                meter.unmatched_call = Some(show_primitive(machine, self.system, function, operands));
+                (Progress::Paused, None)
+            }
             Event::Answer(tuple) => {
                 self.has_answered = true;
                 match self.answer(machine, tuple, meter)? {
                     Some(answer) => {
+                        machine.store.set(REPORTS, 0);
                         (Progress::Answer(answer.clone(), machine.store.depth()), Some(Ending::Answer(answer)))
                     }
                     None => (Progress::Paused, Some(Ending::unsatisfiable())),
@@ -106,9 +143,17 @@ impl<'a> Need<'a> {
                 meter.recorder.iter_mut().for_each(|recorder| self.tracer.fail(recorder));
                 (Progress::Finished { too_deep: machine.cutoffs, too_long: self.too_long }, None)
             }
-            Event::OutOfMemory => return Err(Halt::Limit(Outcome::MemoryLimit)),
+            Event::OutOfMemory => {
+                let regions = &machine.store.regions;
+                meter.stats.address_space = regions.is_cramped(machine.memory_limit).then_some(regions.capacity);
+                return Err(Halt::Limit(Outcome::MemoryLimit));
+            }
             Event::NeedsBinders => return Err(Halt::NeedsBinders),
             Event::ComparedFunctions => return Err(Halt::compared_functions(self.query.span)),
+            Event::UnboundOperand(function, operand) => {
+                let call = show_primitive(machine, self.system, function, &[operand]);
+                return Err(Halt::unbound_operand(&call, self.query.span));
+            }
         };
         if let (Some(recorder), Some(ending)) = (&mut meter.recorder, ending) {
             self.tracer.end(machine, recorder, ending);
@@ -128,22 +173,14 @@ impl Engine for Need<'_> {
     }
 
     fn resume(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
-        if meter.recorder.is_some() {
-            self.mode = Mode::Traced;
-        }
         let mut machine = match self.machine.take() {
             Some(machine) => machine,
-            None => self.load(&meter.options)?,
+            None => self.load(meter)?,
         };
         machine.memory_limit = meter.memory();
         let (before, after_answer) = (machine.counts(), std::mem::take(&mut self.has_answered));
         let (event, steps) = machine.run(meter.allowance(STEPS_BETWEEN_PAUSES));
         let (after, stats) = (machine.counts(), &mut meter.stats);
-        if let (Event::Exhausted | Event::ComparedFunctions, Mode::Functional, false) = (event, self.mode, after_answer)
-        {
-            (self.mode, stats.steps) = (Mode::Searching, 0);
-            return Ok(Progress::Paused);
-        }
         stats.steps += steps;
         stats.choices += after[0] - before[0];
         // Asking for the next answer backtracks, but is no failure.
@@ -155,34 +192,4 @@ impl Engine for Need<'_> {
         self.machine = Some(machine);
         progress
     }
-}
-
-/// For a query without answers, the last call that matched no equation. The query is run again, within a budget
-/// and the limit on time.
-pub fn unmatched_call(system: &System, query: &Query, options: &Options) -> Option<String> {
-    const MOST_STEPS: u64 = 200_000_000;
-    const MOST_REPORTS: usize = 1000;
-    let mut machine = Need { mode: Mode::Explained, ..Need::new(system, query) }.load(options).ok()?;
-    let meter = Meter::new(Options { steps: None, ..options.clone() });
-    let (mut steps, mut reports, mut last) = (0, 0, None);
-    while steps < MOST_STEPS && reports < MOST_REPORTS && meter.check().is_ok() {
-        let (event, taken) = machine.run(STEPS_BETWEEN_PAUSES);
-        steps += taken;
-        match event {
-            Event::Observed(index, tuple) => {
-                let Observation::NoMatch(id) = machine.code.observations[index] else { continue };
-                // A call with variables may have been reached by backtracking out of an equation that did apply.
-                let is_certain = system[id].rules.iter().all(|rule| rule.conditions.is_empty())
-                    || !machine.store.contents(tuple, Word::NONE).variable;
-                let view = HeapView { machine: &machine, system, marked: None };
-                last = is_certain
-                    .then(|| show_call(&mut Printer::new(system), &view, id, machine.store.fields(tuple)))
-                    .or(last);
-                reports += 1;
-            }
-            Event::OutOfFuel => {}
-            _ => break,
-        }
-    }
-    last
 }

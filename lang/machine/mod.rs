@@ -1,16 +1,25 @@
 //! `need`: needed narrowing with sharing and simplification, compiled.
 //!
-//! `plan` analyses a query, `compile` turns it into `code`, and `run` executes that on a `store`, by interpreting
-//! it or through `native`.
+//! `plan` analyses a query, `lower` turns it into `core`, `optimise` rewrites that, and `emit` makes `code` of it.
+//! `run` executes the code on a `store`, by interpreting it or through `native`.
+
+// A few fields and offsets serve native code alone.
+#![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code))]
 
 mod code;
-mod compile;
+mod core;
+mod emit;
 mod engine;
+mod explain;
+mod lower;
+#[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "native/absent.rs")]
 mod native;
+mod optimise;
 mod plan;
 mod run;
 mod store;
 mod tracer;
 mod word;
 
-pub use engine::{Need, unmatched_call};
+pub use engine::{Need, core_text};
+pub use optimise::Pass;

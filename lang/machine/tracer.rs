@@ -1,12 +1,14 @@
 //! Turns what the machine reports into the steps of a trace.
 
-use super::code::{Builtin, Observation};
+use super::code::Builtin;
+use super::core::Observation;
+use super::explain::{printer, show_call};
 use super::run::{HeapView, Machine, Node};
 use super::store::layout::{GOALS, STEP};
 use super::word::Word;
 use crate::driver::{Ending, LONGEST_TRACED_TERM, Recorder, Step};
-use crate::rules::print::{Printer, Terms};
-use crate::rules::{FunId, Query, System, Term};
+use crate::rules::print::Printer;
+use crate::rules::{Query, System};
 
 const MOST_TRACED_GOALS: usize = 12;
 
@@ -20,20 +22,9 @@ pub struct Tracer<'a> {
     value: Word,
 }
 
-/// `function(arguments)`, with long arguments cut short.
-pub fn show_call(printer: &mut Printer, view: &HeapView, function: FunId, arguments: &[Word]) -> String {
-    const LONGEST_ARGUMENT: usize = 80;
-    let mut call = Printer::new(view.system);
-    for (position, &argument) in arguments.iter().enumerate() {
-        let text = printer.abridged(view, Node::Word(argument), LONGEST_ARGUMENT);
-        call.name(position, text);
-    }
-    call.abridged(&Terms(None), &Term::call(function, (0..arguments.len()).map(Term::variable).collect()), usize::MAX)
-}
-
 impl<'a> Tracer<'a> {
     pub fn new(system: &'a System, query: &'a Query) -> Self {
-        Tracer { system, query, printer: Printer::new(system), mismatch: None, value: Word::NONE }
+        Tracer { system, query, printer: printer(system), mismatch: None, value: Word::NONE }
     }
 
     pub fn observe(&mut self, machine: &mut Machine, index: usize, tuple: Word, recorder: &mut Recorder) {
@@ -44,7 +35,7 @@ impl<'a> Tracer<'a> {
             Observation::OuterGoals => return,
             Observation::Goals => return machine.store.assign(GOALS, tuple),
             Observation::Variables => {
-                (self.printer, self.value) = (Printer::new(self.system), operands[self.query.variables.len()]);
+                (self.printer, self.value) = (printer(self.system), operands[self.query.variables.len()]);
                 let names = self.query.variables.iter().map(|variable| variable.name.as_str()).chain(["!Value"]);
                 return operands
                     .iter()
@@ -54,8 +45,8 @@ impl<'a> Tracer<'a> {
             }
             Observation::NoMatch(id) => {
                 let view = HeapView { machine, system: self.system, marked: None };
-                self.mismatch =
-                    Some(format!("no equation applies to {}", show_call(&mut self.printer, &view, id, &operands)));
+                let call = show_call(&mut self.printer, &view, id, operands.into_iter().map(Node::Word));
+                self.mismatch = Some(format!("no equation applies to {call}"));
                 return;
             }
             Observation::Guessed => {
@@ -138,7 +129,6 @@ impl<'a> Tracer<'a> {
 /// The suspension of the call that is being reported on. Its update lies under the frame of the report, or for
 /// arithmetic one frame further down.
 fn running(machine: &Machine) -> Option<Word> {
-    let mut frames = machine.frames(3).into_iter().take_while(|&(_, label)| label != Builtin::ApplyResult.label());
-    let (update, _) = frames.find(|&(_, label)| label == Builtin::Update.label())?;
-    Some(machine.store.memory[update]).filter(|cell| machine.store.memory[cell.0].is_header())
+    let update = machine.store.frames(&machine.code).take(3).find(|frame| frame.label == Builtin::Update.label())?;
+    Some(machine.store.memory[update.start]).filter(|&cell| machine.store.is_running(cell))
 }

@@ -33,56 +33,69 @@ impl Word {
     /// The empty tuple, which no program can write: the machine's own "nothing".
     pub const NONE: Word = Word::constant(ConId::TUPLE);
 
+    #[inline]
     pub const fn small(value: u64) -> Word {
         Word(value << 1 | 1)
     }
 
+    #[inline]
     pub const fn constant(constructor: ConId) -> Word {
         Word((constructor.0 as u64) << 3 | Word::ATOM_TAG)
     }
 
+    #[inline]
     pub fn character(character: char) -> Word {
         Word(u64::from(character) << 32 | Word::constant(ConId::CHAR).0)
     }
 
+    #[inline]
     pub fn boole(value: bool) -> Word {
         if value { Word::TRUE } else { Word::FALSE }
     }
 
+    #[inline]
     pub fn object(address: Address) -> Word {
         Word(address | Word::OBJECT_TAG)
     }
 
     /// An address that the collector must not follow.
+    #[inline]
     pub fn position(address: Address) -> Word {
         Word(address | 1)
     }
 
+    #[inline]
     pub fn address(self) -> Address {
         self.0 & !Word::TAG_MASK
     }
 
+    #[inline]
     pub fn is_cell(self) -> bool {
         self.0 & Word::TAG_MASK == Word::CELL_TAG
     }
 
+    #[inline]
     pub fn is_object(self) -> bool {
         self.0 & Word::TAG_MASK == Word::OBJECT_TAG
     }
 
+    #[inline]
     pub fn is_header(self) -> bool {
         self.0 & Word::TAG_MASK == Word::HEADER_TAG
     }
 
+    #[inline]
     pub fn is_pointer(self) -> bool {
         self.0 & Word::IMMEDIATE_MASK == 0
     }
 
+    #[inline]
     pub fn small_value(self) -> u64 {
         self.0 >> 1
     }
 
     /// The constructor of an immediate word, and its character or numeral.
+    #[inline]
     pub fn immediate_parts(self) -> (ConId, u64) {
         if self.0 & 1 == 1 { (ConId::ZERO, self.0 >> 1) } else { (ConId((self.0 as u32 >> 3) as usize), self.0 >> 32) }
     }
@@ -98,20 +111,36 @@ pub struct Numerals {
 impl Numerals {
     pub const NUMBER: Numerals = Numerals { zero: Word::small(0), shift: 1 };
 
+    #[inline]
     pub fn of(zero: ConId) -> Numerals {
         if zero == ConId::ZERO { Numerals::NUMBER } else { Numerals { zero: Word::constant(zero), shift: 32 } }
     }
 
+    #[inline]
     pub fn unit(self) -> u64 {
         1 << self.shift
     }
 
+    #[inline]
     pub fn encode(self, value: u64) -> Option<Word> {
         value.checked_mul(self.unit()).map(|shifted| Word(shifted | self.zero.0))
     }
 
+    #[inline]
     pub fn decode(self, word: Word) -> Option<u64> {
         (word.0 & (self.unit() - 1) == self.zero.0).then_some(word.0 >> self.shift)
+    }
+
+    /// `None` unless both and their sum are small.
+    #[inline]
+    pub fn add(self, left: Word, right: Word) -> Option<Word> {
+        self.encode(self.decode(left)?.checked_add(self.decode(right)?)?)
+    }
+
+    /// The same, for a `count` that is a `number`.
+    #[inline]
+    pub fn raise(self, word: Word, count: Word) -> Option<Word> {
+        self.encode(self.decode(word)?.checked_add(Numerals::NUMBER.decode(count)?)?)
     }
 }
 
@@ -134,61 +163,90 @@ pub enum Kind {
 }
 
 /// ```text
-/// epoch:13 size:18 ground:1 id:24 flags:2 kind:3 110     most kinds
-/// stamp:56                        flags:2 kind:3 110     a variable
+/// pure:1 missing:11 normal:1 size:18 ground:1 id:24 flags:2 kind:3 110     most kinds
+/// 0      stamp:55                                   flags:2 kind:3 110     a variable
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header(pub u64);
 
 impl Header {
     pub const KIND_MASK: u64 = 0x3f;
-    /// A suspension that is being evaluated.
+    /// A suspension of general code that is being evaluated.
     pub const CLAIMED: u64 = 1 << 6;
     pub const EAGER: u64 = 1 << 6;
     pub const WATCHED: u64 = 1 << 7;
-    /// An object known to hold no variable and no suspension.
+    /// An object known to hold no variable and no suspension. It is also marked pure.
     pub const GROUND: u64 = 1 << 32;
     /// An object known to hold no suspension, and only eager variables.
     pub const NORMAL: u64 = 1 << 51;
+    /// Data that was once searched in vain for purity. Only a hint.
+    pub const DOUBTED: u64 = 1 << 52;
+    /// See the note on pure code in `core`.
+    pub const PURE: u64 = 1 << 63;
     pub const ID_SHIFT: u32 = 8;
     pub const ID_LIMIT: usize = 1 << 24;
     /// What each choice point adds to the stamp of later variables.
     pub const TICK: u64 = 1 << 8;
-    pub const LAST_EPOCH: usize = (1 << 12) - 1;
     pub const SIZE_SHIFT: u32 = 33;
     pub const SIZE_MASK: u64 = (1 << 18) - 1;
-    const EPOCH_SHIFT: u32 = 52;
+    /// How many arguments a closure lacks.
+    pub const MISSING_SHIFT: u32 = 52;
+    pub const MISSING_MASK: u64 = (1 << 11) - 1;
 
+    #[inline]
     pub const fn new(kind: Kind, id: usize, size: usize) -> Header {
-        Header(
-            (size as u64) << Header::SIZE_SHIFT
-                | (id as u64) << Header::ID_SHIFT
-                | (kind as u64) << 3
-                | Word::HEADER_TAG,
-        )
+        let shape = (size as u64) << Header::SIZE_SHIFT | (id as u64) << Header::ID_SHIFT;
+        Header(shape | (kind as u64) << 3 | Word::HEADER_TAG)
     }
 
+    #[inline]
+    pub fn variable(stamp: u64) -> Header {
+        Header::new(Kind::Variable, 0, 0).with(stamp * Header::TICK)
+    }
+
+    #[inline]
+    pub fn closure(id: usize, held: usize, missing: usize) -> Header {
+        Header::new(Kind::Closure, id, held).with((missing as u64) << Header::MISSING_SHIFT)
+    }
+
+    /// For the same closure with one more argument, whose code has the next label.
+    #[inline]
+    pub fn extended(self) -> Header {
+        Header(self.0 + (1 << Header::ID_SHIFT) + (1 << Header::SIZE_SHIFT) - (1 << Header::MISSING_SHIFT))
+    }
+
+    #[inline]
+    pub fn missing(self) -> usize {
+        (self.0 >> Header::MISSING_SHIFT & Header::MISSING_MASK) as usize
+    }
+
+    #[inline]
     pub fn moved(to: Address) -> Header {
         Header(to << Header::ID_SHIFT | Header::new(Kind::Moved, 0, 0).0)
     }
 
+    #[inline]
     pub fn destination(self) -> Address {
         self.0 >> Header::ID_SHIFT
     }
 
+    #[inline]
     pub fn word(self) -> Word {
         Word(self.0)
     }
 
+    #[inline]
     pub fn is(self, kind: Kind) -> bool {
         self.0 & Header::KIND_MASK == Header::new(kind, 0, 0).0
     }
 
     /// Neither eager nor watched.
+    #[inline]
     pub fn is_plain_variable(self) -> bool {
         self.0 as u8 == Header::new(Kind::Variable, 0, 0).0 as u8
     }
 
+    #[inline]
     pub fn kind(self) -> Kind {
         match self.0 >> 3 & 7 {
             0 => Kind::Constructor,
@@ -201,43 +259,58 @@ impl Header {
         }
     }
 
+    /// The zero of its type, if it is a number.
+    #[inline]
+    pub fn zero(self) -> Option<ConId> {
+        (self.is(Kind::Big) || self.is(Kind::Offset)).then(|| ConId(self.id()))
+    }
+
     /// Kind and id: what a case distinction looks at.
+    #[inline]
     pub fn key(self) -> u32 {
         self.0 as u32
     }
 
+    #[inline]
     pub fn id(self) -> usize {
         (self.key() >> Header::ID_SHIFT) as usize
     }
 
     /// The number of fields. Not for variables.
+    #[inline]
     pub fn size(self) -> usize {
         (self.0 >> Header::SIZE_SHIFT & Header::SIZE_MASK) as usize
     }
 
+    #[inline]
     pub fn without_fields(self) -> Header {
         Header(self.0 & !(Header::SIZE_MASK << Header::SIZE_SHIFT))
     }
 
+    #[inline]
     pub fn has(self, flag: u64) -> bool {
         self.0 & flag != 0
     }
 
-    pub fn with(self, flag: u64) -> Header {
+    #[inline]
+    pub const fn with(self, flag: u64) -> Header {
         Header(self.0 | flag)
     }
 
+    #[inline]
+    pub fn pure_if(self, is_pure: bool) -> Header {
+        if is_pure { self.with(Header::PURE) } else { self }
+    }
+
+    /// The word that points to something with this header.
+    #[inline]
+    pub fn pointer(self, address: Address) -> Word {
+        if self.is(Kind::Suspension) { Word(address) } else { Word::object(address) }
+    }
+
     /// How many choice points had been made when this variable was.
+    #[inline]
     pub fn stamp(self) -> u64 {
         self.0 / Header::TICK
-    }
-
-    /// When the collector first moved this. Zero before that.
-    pub fn epoch(self) -> usize {
-        (self.0 >> Header::EPOCH_SHIFT) as usize
-    }
-
-    pub fn with_epoch(self, epoch: usize) -> Header {
-        self.with((epoch as u64) << Header::EPOCH_SHIFT)
     }
 }

@@ -31,7 +31,6 @@ pub enum Depth {
 
 pub struct Row {
     pub primitive: Primitive,
-    #[cfg_attr(not(test), allow(dead_code))]
     pub name: &'static str,
     pub function: FunId,
     /// Every operand is evaluated, from left to right, at least this far.
@@ -80,7 +79,7 @@ const TABLE: [Row; 11] = [
 ];
 
 impl Primitive {
-    #[cfg_attr(not(test), allow(dead_code))]
+    #[cfg(test)]
     pub fn all() -> impl Iterator<Item = Primitive> {
         TABLE.iter().map(|row| row.primitive)
     }

@@ -2,6 +2,8 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::driver::Stress;
+use crate::machine::Pass;
 use crate::rules::{Substitution, Term};
 use crate::{Answer, Diagnostic, Options, Outcome, Query, Stats, Strategy};
 
@@ -25,7 +27,9 @@ pub struct Run {
 impl Run {
     /// Runs `query` to its end or its limit.
     pub fn new(query: &Query, options: &Options) -> Run {
-        let mut search = query.run(options);
+        // The optimiser takes some steps while it compiles, and these would be missing from the counts.
+        let stress = Stress { skipped_passes: Pass::ALL, ..options.stress };
+        let mut search = query.run(&Options { stress, ..options.clone() });
         let answers = search.by_ref().collect();
         let outcome = search.outcome().unwrap_or(Ok(Outcome::Exhausted)).map_err(Diagnostic::clone);
         Run { strategy: options.strategy, answers, outcome, stats: search.stats() }

@@ -4,6 +4,7 @@
 
 mod check;
 mod comparison;
+mod dump;
 mod expectation;
 mod model;
 mod outline;
@@ -18,6 +19,7 @@ pub use crate::syntax::scan::KEYWORDS;
 pub use crate::text::Language;
 pub use check::{Verdict, check};
 pub use comparison::{Run, disagreements};
+pub use dump::dump_core;
 pub use expectation::Value;
 pub use model::{ModelError, model};
 pub use outline::{Declaration, DeclarationKind, documentation, format, outline, range_of, variable_type, visible};

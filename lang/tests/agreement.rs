@@ -6,6 +6,9 @@ use super::generate::{Generator, Scope, Style};
 use super::{binder_engines, for_many, load, try_run, variants};
 use crate::{Options, Outcome, Search};
 
+/// In steps.
+const LONG_RUN: u64 = 100_000;
+
 /// For `value when goals`, whose answers are ground and finitely many. False if there are none, or they take too long.
 fn engines_agree(text: &str, value: &str, goals: &str, steps: u64) -> bool {
     let program = load(text);
@@ -23,7 +26,11 @@ fn engines_agree(text: &str, value: &str, goals: &str, steps: u64) -> bool {
         let base = Options { search, steps: Some(1000 * steps), ..limited.clone() };
         let mut order = None;
         let on_machine = variants(&base).into_iter().map(|options| (&plain, options));
-        for (asked, options) in on_machine.chain(binder_engines(&base).map(|options| (&under_binder, options))) {
+        // To hand over every call of a long run would compile it thousands of times.
+        let [alone, mut handing_over] = binder_engines(&base);
+        handing_over.stress.patience = handing_over.stress.patience.filter(|_| steps < LONG_RUN);
+        let with_binders = [alone, handing_over].into_iter().filter(|_| steps < LONG_RUN || search == Search::Depth);
+        for (asked, options) in on_machine.chain(with_binders.map(|options| (&under_binder, options))) {
             let (found, outcome) = values(asked, &options);
             let context = format!("{text}?- {asked}.\n{options:?}");
             assert_eq!(outcome, Outcome::Exhausted, "{context}");

@@ -8,6 +8,8 @@ use crate::rules::{Goal, Query, Substitution, Term};
 use crate::{Answer, Options, Outcome, Program, Search, Strategy};
 
 pub const MODEL_SIZE: usize = 40;
+/// A few steps can double a term many times, and reading that back would take minutes.
+const LONGEST_ANSWER: usize = 5000;
 
 pub fn checked(program: &Program, text: &str) -> Query {
     program.query(text).unwrap_or_else(|errors| panic!("{errors}")).parts().1.clone()
@@ -51,6 +53,9 @@ impl Problem<'_> {
     /// Whether an instance was covered, or shown not to be a solution by a search that ended.
     fn judge(&mut self, asked: &str, options: &Options, answers: &[Answer], outcome: Outcome) -> bool {
         let shown = Vec::from_iter(answers.iter().map(Answer::to_string));
+        if shown.iter().any(|answer| answer.len() > LONGEST_ANSWER) {
+            return false;
+        }
         let context = format!("{}?- {asked}.\n{options:?}\n{outcome}: {shown:#?}", self.text);
         let general: Vec<Query> = answers.iter().map(|answer| read_back(self.program, answer)).collect();
         let mut has_tested = false;
@@ -165,9 +170,9 @@ fn sharing_makes_nested_doubling_linear() {
     let program = load("function double(N:number):number. double(N) = if N == N then N else 0. end.");
     let steps = |strategy, depth: usize| {
         let query = program.query(&format!("{}1{}", "double(".repeat(depth), ")".repeat(depth))).unwrap();
-        let mut answers = query.run(&Options { strategy, ..Options::default() });
-        assert_eq!(answers.by_ref().count(), 1);
-        answers.stats().rewrites
+        let run = crate::services::Run::new(&query, &Options { strategy, ..Options::default() });
+        assert_eq!(run.answers.len(), 1);
+        run.stats.rewrites
     };
     assert_eq!([4, 8, 16].map(|depth| steps(Strategy::Need, depth)), [4, 8, 16]);
     // Each level uses its argument three times.

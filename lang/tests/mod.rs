@@ -8,6 +8,7 @@ mod engines;
 mod equivalence;
 mod generate;
 mod notes;
+mod optimiser;
 mod proofs;
 mod syntax;
 
@@ -17,6 +18,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::driver::Stress;
+use crate::machine::Pass;
 use crate::{Answer, Diagnostic, Options, Outcome, Program, Search, Source};
 use generate::Tape;
 
@@ -48,7 +50,9 @@ fn machines(base: &Options) -> [Options; 4] {
 /// The ways of running `need` that must give the same answers in the same order, with the plainest first.
 /// A new switch of `Stress` gets its line here.
 fn variants(base: &Options) -> Vec<Options> {
-    let mut all = machines(base).to_vec();
+    const SKIPPED: [&[Pass]; 3] = [Pass::ALL, &[Pass::Simplify, Pass::Sink], &[Pass::Strictness, Pass::Fuse]];
+    let skipping = |skipped_passes| Options { stress: Stress { skipped_passes, ..base.stress }, ..base.clone() };
+    let mut all = [&SKIPPED.map(skipping)[..], &machines(base)].concat();
     // To compile everything is slow, so it is done under one search only.
     all.retain(|options| base.search == Search::Depth || !options.stress.compile_everything);
     all.push(Options { native: true, ..base.clone() });

@@ -128,7 +128,11 @@ impl Report<'_> {
         {
             return Ok(());
         }
-        let reason = self.query.unmatched_call(self.options).map(|call| format!(": no equation applies to {call}"));
+        let call = match self.options.strategy {
+            Strategy::Need => answers.unmatched_call().map(str::to_owned),
+            _ => self.query.unmatched_call(self.options),
+        };
+        let reason = call.map(|call| format!(": no equation applies to {call}"));
         self.console.say(&self.console.paint(Style::Red, &format!("no answer{}", reason.unwrap_or_default())))
     }
 }

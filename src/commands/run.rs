@@ -5,13 +5,13 @@ use std::io;
 use talos::{Interrupt, Outcome, services};
 
 use super::report::{Report, answer_json, heading};
-use crate::arguments::Run;
+use crate::arguments::{Run, Stage};
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
 use crate::status::Status;
 use crate::stdout::is_pointless_to_search;
 
-pub fn run(Run { proof, subject, settings }: &Run, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn run(Run { proof, dump, subject, settings }: &Run, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(settings.output);
     let Some(queries) = files::queries(console, subject)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
@@ -24,6 +24,10 @@ pub fn run(Run { proof, subject, settings }: &Run, interrupt: &Interrupt) -> io:
                 if number > 1 { "\n" } else { "" },
                 console.paint(Style::Bold, &heading(query))
             ))?;
+        }
+        if let Some(Stage::Core) = dump {
+            console.say(services::dump_core(query, options).trim_end())?;
+            continue;
         }
         let report = Report { console, query, number, options, shows_stats: settings.stats };
         status = status.max(if *proof { with_proofs(&report)? } else { answer(&report, only_rec)? });

@@ -6,7 +6,7 @@ use crate::sandbox::Sandbox;
 
 const ENDLESS: &str = "
     function spin(N:number):number. spin(N) = spin(N+1). end.
-    function grow(N:number):number. grow(N) = grow(N+1) * 2. end.
+    function grow(N:number):number. grow(N) = grow(N+1) div 2. end.
     nondeterministic function some:number. some = 7. some = spin(0). end.";
 
 #[test]
@@ -75,8 +75,8 @@ fn an_interrupt_has_status_130() {
 
 #[test]
 fn scarce_address_space_is_a_limit_and_is_named() {
-    let text = "function grow(Ns:list(number)):boole. grow(Ns) = grow([0|Ns]). end.";
-    let sandbox = Sandbox::with("a.talos", text);
+    let text = format!("function grow(Ns:list(number)):boole. grow(Ns) = grow([{}0|Ns]). end.", "0, ".repeat(2000));
+    let sandbox = Sandbox::with("a.talos", &text);
     sandbox.write("a.elf", "n : type. z : n. s : n -> n. p : n -> type. c : p X <- p (s X).");
     sandbox.write("b.talos", "function same(Xs:list(list(number))):boole. same(_) = true. end.");
     for arguments in [

@@ -80,9 +80,9 @@ fn shared_terms_are_compared_without_unfolding_them() {
 #[test]
 fn the_machine_counts_a_long_comparison_towards_the_limits() {
     for goal in ["_A = _B", "_A \\= _B"] {
-        let sandbox =
-            Sandbox::with("a.talos", format!("{GROWN} ?- 0 when grown(20, leaf, _A), grown(20, leaf, _B), {goal}."));
-        sandbox.talos(&["run", "a.talos", "--steps", "100000"]).ending(3);
+        let sides = "grown(2000, leaf, _A), grown(2000, leaf, _B)";
+        let query = format!("?- 0 when {sides}, member(_, range(1, 2000)), {goal}, false.");
+        Sandbox::with("a.talos", format!("{GROWN} {query}")).talos(&["run", "a.talos", "--steps", "50000"]).ending(3);
     }
 }
 

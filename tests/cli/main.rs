@@ -6,6 +6,7 @@ mod errors;
 mod format;
 mod large;
 mod lsp;
+mod machine;
 mod manual;
 mod pictures;
 mod pipes;

@@ -46,6 +46,8 @@ pub struct Bindings<'a> {
     trail: Vec<(VarId, Slot)>,
     /// Variables from here on are newer than the last checkpoint.
     boundary: usize,
+    /// The nodes of large variants, beyond what their variables stand for.
+    copied: usize,
     pub alarm: Alarm,
 }
 
@@ -53,11 +55,12 @@ pub struct Bindings<'a> {
 pub struct Checkpoint {
     slots: usize,
     trail: usize,
+    copied: usize,
 }
 
 impl<'a> Bindings<'a> {
     pub fn new(system: &'a System) -> Self {
-        Bindings { system, slots: Vec::new(), trail: Vec::new(), boundary: 0, alarm: Alarm::default() }
+        Bindings { system, slots: Vec::new(), trail: Vec::new(), boundary: 0, copied: 0, alarm: Alarm::default() }
     }
 
     /// Counts `work`, in nodes visited, and tells whether a limit has been reached.
@@ -71,7 +74,14 @@ impl<'a> Bindings<'a> {
 
     /// A rough size, with the terms that go with each variable.
     pub fn bytes(&self) -> u64 {
-        (self.slots.len() * 320 + self.trail.len() * 32) as u64
+        (self.slots.len() * 320 + self.trail.len() * 32 + self.copied * 128) as u64
+    }
+
+    /// Counts the nodes that were made for a variant.
+    pub fn count_copy(&mut self, nodes: usize) {
+        const USUAL_NODES: usize = 32;
+        self.copied += nodes.saturating_sub(USUAL_NODES);
+        self.charge(nodes);
     }
 
     pub fn fresh(&mut self, mark: Mark, is_shared: bool) -> Term {
@@ -81,13 +91,13 @@ impl<'a> Bindings<'a> {
 
     pub fn checkpoint(&mut self) -> Checkpoint {
         self.boundary = self.slots.len();
-        Checkpoint { slots: self.slots.len(), trail: self.trail.len() }
+        Checkpoint { slots: self.slots.len(), trail: self.trail.len(), copied: self.copied }
     }
 
     pub fn undo(&mut self, to: Checkpoint) {
         self.trail.drain(to.trail..).rev().for_each(|(id, slot)| self.slots[id] = slot);
         self.slots.truncate(to.slots);
-        self.boundary = to.slots;
+        (self.boundary, self.copied) = (to.slots, to.copied);
     }
 
     /// The variables older than `checkpoint` that have been bound since.

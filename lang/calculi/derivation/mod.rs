@@ -122,6 +122,7 @@ impl<'a> Derivation<'a> {
     /// A new variant of `rule`: its left-hand side, its conditions and its right-hand side.
     pub fn variant(&mut self, rule: &Rule) -> (Term, Vec<Task>, Term) {
         let offset = self.declare(&rule.variables, rule.body().chain([&rule.left]));
+        self.bindings.count_copy(rule.body().flat_map(|term| term.subterms(Term::has_variables)).count());
         (rule.left.shifted(offset), Derivation::tasks(&rule.conditions, offset), rule.right.shifted(offset))
     }
 
@@ -131,9 +132,9 @@ impl<'a> Derivation<'a> {
         let is_pause = self.meter.stats.steps.is_multiple_of(Meter::FAIR_SLICE);
         if is_pause || self.meter.allowance(1) == 0 {
             self.meter.check()?;
-            if self.bindings.bytes() + extra > self.meter.memory() {
-                return Err(Halt::Limit(Outcome::MemoryLimit).into());
-            }
+        }
+        if self.bindings.bytes() + extra > self.meter.memory() {
+            return Err(Halt::Limit(Outcome::MemoryLimit).into());
         }
         self.branch.pauses = self.branch.pauses.saturating_add(is_pause.into());
         if self.branch.pauses > self.most_pauses { Err(Stop::TooLong) } else { Ok(()) }

@@ -1,8 +1,10 @@
 //! Procedures, blocks and instructions.
 
+use std::cell::Cell;
+
 use super::Label;
 use crate::machine::word::{Header, Numerals, Word};
-use crate::rules::{FunId, Term, VarId};
+use crate::rules::{FunId, Primitive, Term, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Register(pub usize);
@@ -16,29 +18,23 @@ pub enum Operand {
     Constant(Word),
 }
 
-impl From<Register> for Operand {
-    fn from(register: Register) -> Operand {
-        Operand::Register(register)
-    }
-}
-
-impl From<Word> for Operand {
-    fn from(word: Word) -> Operand {
-        Operand::Constant(word)
-    }
-}
-
 /// Takes its arguments in the first registers, starts at block 0, and returns a head normal form or a variable.
 #[derive(Debug, Default)]
 pub struct Procedure {
+    pub entry: Label,
     pub blocks: Vec<Block>,
     pub register_count: usize,
+    pub is_pure: bool,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Block {
     pub operations: Vec<Operation>,
     pub exit: Exit,
+    /// Seldom run, and so kept out of the way of the others.
+    pub is_cold: bool,
+    /// How often it has been interpreted.
+    pub visits: Cell<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -59,18 +55,38 @@ pub enum Operation {
         header: Header,
         fields: Vec<Operand>,
     },
+    /// Adds a small `count` of successors to a number, whose header would be `header`.
+    Successors {
+        to: Register,
+        header: Header,
+        count: Word,
+        of: Register,
+    },
+    /// Gives one more argument to a closure that lacks at least two.
+    Extend {
+        to: Register,
+        closure: Register,
+        argument: Operand,
+    },
     Fresh {
         to: Register,
         eager: bool,
     },
-    /// Counts one step.
-    Step,
+    Steps(u32),
     /// Counts one guess.
     Guess,
-    /// Marks a suspension as running, and arranges for the result to overwrite it.
+    /// Marks a suspension of general code as running, and arranges for the result to overwrite it.
     Claim(Register),
-    /// Drops the alternative at `mark`, and with `cut` every later one, unless an outer variable was constrained
-    /// or a nondeterministic choice was made since.
+    /// Overwrites a pure suspension.
+    Settle {
+        cell: Register,
+        value: Operand,
+    },
+    /// Arranges for the result to overwrite a pure suspension.
+    SettleLater(Register),
+    /// Comes before entering a pure suspension in tail position. One that awaits the same result is linked to it.
+    Squeeze(Register),
+    /// See [`Action::Commit`](crate::machine::core::Action::Commit).
     Commit {
         mark: Register,
         cut: bool,
@@ -79,13 +95,13 @@ pub enum Operation {
     Taint,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Label(Label),
+    /// The code of the suspension that is the first argument.
+    Suspension,
+    /// The code of the closure that is the first argument, and that lacks exactly the others.
+    Closure,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,6 +109,22 @@ pub enum Comparison {
     Less(Numerals),
     /// Of any two immediate words.
     Same,
+    /// Of two terms, as far as that needs no evaluation and meets no variable.
+    Equal,
+}
+
+/// Of a word whose indirections have been followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Immediate,
+    /// Immediate, or marked pure.
+    Marked,
+    /// A pointer without the mark that a short search shows to deserve it.
+    FoundPure,
+    /// A closure that lacks this many arguments.
+    Lacks(usize),
+    /// An object that differs from this one in its constructor, or in a field that is immediate in both.
+    Clashes(Register),
 }
 
 /// `slow` is taken, with nothing changed, when the operands are not of the simple kind that the instruction handles.
@@ -103,16 +135,10 @@ pub enum Exit {
     Jump(BlockId),
     Return(Operand),
     TailCall {
-        callee: Label,
+        callee: Callee,
         arguments: Vec<Operand>,
     },
-    Call {
-        callee: Label,
-        arguments: Vec<Operand>,
-        result: Option<Register>,
-        next: Resumption,
-        note: Option<Box<Note>>,
-    },
+    Call(Box<Call>),
     /// Follows indirections, leaving the end of the chain in `subject`.
     Inspect {
         subject: Register,
@@ -121,8 +147,9 @@ pub enum Exit {
         suspended: BlockId,
     },
     Switch(Box<Switch>),
+    /// A primitive other than a comparison, on immediate words. One with a single operand has it twice.
     Compute {
-        operation: Arithmetic,
+        primitive: Primitive,
         numerals: Numerals,
         to: Register,
         operands: [Operand; 2],
@@ -136,15 +163,9 @@ pub enum Exit {
         no: BlockId,
         slow: BlockId,
     },
-    /// Whether the word is immediate or an object marked ground.
-    IfGround {
+    If {
+        condition: Condition,
         subject: Register,
-        yes: BlockId,
-        no: BlockId,
-    },
-    /// Whether two values are objects that differ in their constructor, or in a field that is immediate in both.
-    IfClash {
-        operands: [Operand; 2],
         yes: BlockId,
         no: BlockId,
     },
@@ -165,6 +186,7 @@ pub enum Exit {
     Try {
         mark: Option<Register>,
         cost: Operand,
+        exclusive: bool,
         first: BlockId,
         alternative: Resumption,
     },
@@ -177,15 +199,29 @@ pub enum Exit {
 }
 
 #[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: Callee,
+    pub arguments: Vec<Operand>,
+    pub result: Option<Register>,
+    pub next: Resumption,
+    /// In pure code, for a call without a value. In general code, for one that a simplifier makes needless.
+    pub rescue: Option<Resumption>,
+    pub note: Option<Box<Note>>,
+    pub is_early: bool,
+}
+
+#[derive(Clone, Debug)]
 pub struct Switch {
     pub subject: Register,
     /// Sorted.
     pub immediates: Vec<(Word, BlockId)>,
     /// Sorted by [`Header::key`].
     pub objects: Vec<(u32, BlockId)>,
-    /// Whether `objects` lists every object that the subject's type allows.
-    pub objects_are_complete: bool,
-    pub cell: BlockId,
+    /// Whether these lists hold everything of their kind that the subject can be.
+    pub has_all_immediates: bool,
+    pub has_all_objects: bool,
+    /// Without this, the subject is no cell or else `objects` is empty.
+    pub cell: Option<BlockId>,
     pub otherwise: BlockId,
 }
 
@@ -196,139 +232,54 @@ pub struct Resumption {
     pub label: Label,
 }
 
+/// What the look-ahead before a guess may learn from a call's frame.
+#[derive(Clone, Debug, Default)]
+pub struct Note {
+    /// The call that waits for this one, and the code that simplifies it instead.
+    pub waiting: Option<(FunId, Vec<Operand>, Label)>,
+    /// Equations still to be solved after this call.
+    pub siblings: Vec<(Term, Term)>,
+    pub variables: Vec<(VarId, Operand)>,
+}
+
+impl From<Register> for Operand {
+    fn from(register: Register) -> Operand {
+        Operand::Register(register)
+    }
+}
+
+impl From<Word> for Operand {
+    fn from(word: Word) -> Operand {
+        Operand::Constant(word)
+    }
+}
+
 impl From<BlockId> for Resumption {
     fn from(block: BlockId) -> Resumption {
         Resumption { block, label: Label::default() }
     }
 }
 
-/// What the look-ahead before a guess may learn from a call's frame.
-#[derive(Clone, Debug, Default)]
-pub struct Note {
-    /// The call that waits for this one, and the code that simplifies it instead.
-    pub waiting: Option<(FunId, Vec<Operand>, Resumption)>,
-    /// Equations still to be solved after this call.
-    pub siblings: Vec<(Term, Term)>,
-    pub variables: Vec<(VarId, Operand)>,
-}
-
-impl Operation {
-    pub fn target(&self) -> Option<Register> {
-        match self {
-            Operation::Move { to, .. }
-            | Operation::Load { to, .. }
-            | Operation::Allocate { to, .. }
-            | Operation::Fresh { to, .. } => Some(*to),
-            _ => None,
-        }
-    }
-
-    pub fn operands(&self) -> Vec<Operand> {
-        match self {
-            Operation::Move { from, .. } => vec![*from],
-            Operation::Load { from: register, .. }
-            | Operation::Claim(register)
-            | Operation::Commit { mark: register, .. } => vec![(*register).into()],
-            Operation::Allocate { fields, .. } => fields.clone(),
-            Operation::Fresh { .. } | Operation::Step | Operation::Guess | Operation::Taint => Vec::new(),
-        }
+impl From<super::Builtin> for Callee {
+    fn from(builtin: super::Builtin) -> Callee {
+        Callee::Label(builtin.label())
     }
 }
 
-impl Note {
-    pub fn operands(&self) -> impl Iterator<Item = Operand> {
-        let arguments = self.waiting.iter().flat_map(|(_, arguments, _)| arguments.iter().copied());
-        arguments.chain(self.variables.iter().map(|&(_, operand)| operand))
-    }
-}
-
-impl Exit {
-    pub fn operands(&self) -> Vec<Operand> {
-        match self {
-            Exit::Fail | Exit::Jump(_) => Vec::new(),
-            Exit::Return(operand) | Exit::Try { cost: operand, .. } => vec![*operand],
-            Exit::TailCall { arguments, .. } => arguments.clone(),
-            Exit::Call { arguments, note, .. } => {
-                arguments.iter().copied().chain(note.iter().flat_map(|note| note.operands())).collect()
-            }
-            Exit::Inspect { subject, .. } | Exit::IfGround { subject, .. } | Exit::Retreat { mark: subject, .. } => {
-                vec![(*subject).into()]
-            }
-            Exit::Switch(switch) => vec![switch.subject.into()],
-            Exit::Compute { operands, .. }
-            | Exit::Compare { operands, .. }
-            | Exit::IfClash { operands, .. }
-            | Exit::Unify { operands, .. } => operands.to_vec(),
-            Exit::Bind { variable, value, .. } => vec![(*variable).into(), *value],
-        }
-    }
-
-    /// Every block that can come next, each with the register that is written on the way there.
-    pub fn edges(&mut self) -> Vec<(&mut BlockId, Option<Register>)> {
-        let plain = |block| (block, None);
-        match self {
-            Exit::Fail | Exit::Return(_) | Exit::TailCall { .. } => Vec::new(),
-            Exit::Jump(block) => vec![plain(block)],
-            Exit::Call { result, next, note, .. } => {
-                let rescue =
-                    note.iter_mut().flat_map(|note| &mut note.waiting).map(|(_, _, rescue)| plain(&mut rescue.block));
-                rescue.chain([(&mut next.block, *result)]).collect()
-            }
-            Exit::Inspect { value: a, unbound: b, suspended: c, .. } | Exit::Compare { yes: a, no: b, slow: c, .. } => {
-                vec![plain(a), plain(b), plain(c)]
-            }
-            Exit::Switch(switch) => {
-                let cases = switch
-                    .immediates
-                    .iter_mut()
-                    .map(|(_, block)| block)
-                    .chain(switch.objects.iter_mut().map(|(_, block)| block));
-                cases.chain([&mut switch.cell, &mut switch.otherwise]).map(plain).collect()
-            }
-            Exit::Compute { to, next, slow, .. } => vec![(next, Some(*to)), plain(slow)],
-            Exit::IfGround { yes: a, no: b, .. }
-            | Exit::IfClash { yes: a, no: b, .. }
-            | Exit::Bind { next: a, slow: b, .. }
-            | Exit::Unify { next: a, slow: b, .. }
-            | Exit::Retreat { clean: a, dirty: b, .. } => vec![plain(a), plain(b)],
-            Exit::Try { mark, first, alternative, .. } => vec![(first, *mark), plain(&mut alternative.block)],
-        }
+impl Operand {
+    pub fn as_register(self) -> Option<Register> {
+        if let Operand::Register(register) = self { Some(register) } else { None }
     }
 }
 
 impl Switch {
     pub fn on_immediate(&self, word: Word) -> BlockId {
-        self.immediates
-            .binary_search_by_key(&word.0, |(case, _)| case.0)
-            .map_or(self.otherwise, |index| self.immediates[index].1)
+        let found = self.immediates.binary_search_by_key(&word.0, |(case, _)| case.0);
+        found.map_or(self.otherwise, |index| self.immediates[index].1)
     }
 
     pub fn on_object(&self, header: Header) -> BlockId {
-        self.objects
-            .binary_search_by_key(&header.key(), |&(key, _)| key)
-            .map_or(self.otherwise, |index| self.objects[index].1)
-    }
-}
-
-impl Arithmetic {
-    /// `None` if an operand or the result is not small, and on division by zero.
-    pub fn on_small(self, numerals: Numerals, [left, right]: [Word; 2]) -> Option<Word> {
-        let (left, right) = (numerals.decode(left)?, numerals.decode(right)?);
-        numerals.encode(match self {
-            Arithmetic::Add => left.checked_add(right)?,
-            Arithmetic::Subtract => left.saturating_sub(right),
-            Arithmetic::Multiply => left.checked_mul(right)?,
-            Arithmetic::Divide => left.checked_div(right)?,
-            Arithmetic::Modulo => left.checked_rem(right)?,
-        })
-    }
-}
-
-impl Comparison {
-    pub fn on_immediates(self, [left, right]: [Word; 2]) -> Option<bool> {
-        match self {
-            Comparison::Less(numerals) => Some(numerals.decode(left)? < numerals.decode(right)?),
-            Comparison::Same => (!left.is_pointer() && !right.is_pointer()).then_some(left == right),
-        }
+        let found = self.objects.binary_search_by_key(&header.key(), |&(key, _)| key);
+        found.map_or(self.otherwise, |index| self.objects[index].1)
     }
 }

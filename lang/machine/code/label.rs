@@ -1,22 +1,26 @@
 //! Labels: the places that a call, a return or a failure can go to.
 
 use super::{BlockId, Note, Register};
-use crate::machine::word::Word;
-use crate::rules::{Head, Term};
+use crate::machine::core::Origin;
+use crate::machine::word::{Header, Kind, Word};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Label(pub usize);
 
 impl Label {
     pub const SHIFT: u32 = 4;
+    /// Sets the words of labels apart from the numbers that programs mostly use.
+    pub const FIRST_WORD: u64 = 0x5a00_0001;
 
-    /// The word on top of a frame. It is also one more than the label's offset in the table of native code.
+    /// The word on top of a frame.
+    #[inline]
     pub const fn word(self) -> Word {
-        Word((self.0 as u64) << Label::SHIFT | 1)
+        Word(((self.0 as u64) << Label::SHIFT) + Label::FIRST_WORD)
     }
 
+    #[inline]
     pub fn from_word(word: Word) -> Label {
-        Label((word.0 >> Label::SHIFT) as usize)
+        Label((word.0.wrapping_sub(Label::FIRST_WORD) >> Label::SHIFT) as usize)
     }
 }
 
@@ -36,27 +40,42 @@ pub enum Target {
         procedure: usize,
         origin: Origin,
     },
-    /// Pops `saved`, and takes `result` from the first argument register.
-    Resume {
-        procedure: usize,
-        block: BlockId,
-        saved: Vec<Register>,
-        result: Option<Register>,
-        note: Option<Box<Note>>,
-    },
+    Resume(Box<Resume>),
+    /// Names no code. A suspension with this label stands for a call in a message.
+    Description(Origin),
 }
 
-/// The source term that a suspension or closure of a procedure stands for.
+/// Pops `saved`, takes `result` from the first argument register, and goes on at `block`.
 #[derive(Clone, Debug)]
-pub enum Origin {
-    Hidden,
-    /// This function or constructor, applied to the fields.
-    Symbol(Head),
-    /// Variable n of the term is field n.
-    Template {
-        term: Term,
-        captured: usize,
+pub struct Resume {
+    pub procedure: usize,
+    pub block: BlockId,
+    pub saved: Vec<Register>,
+    pub result: Option<Register>,
+    pub role: Role,
+}
+
+/// What the machine may do with a frame, besides returning to it.
+#[derive(Clone, Debug)]
+pub enum Role {
+    General(Option<Box<Note>>),
+    /// See [`Test::Choice`](crate::machine::core::Test::Choice).
+    Alternative {
+        exclusive: bool,
     },
+    Pure(PureFrame),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct PureFrame {
+    /// Whether its first word is the suspension that it is evaluating.
+    pub has_owner: bool,
+    /// Whether it can take a suspension for its result.
+    pub is_early: bool,
+    /// Takes over the frame if the call has no value.
+    pub rescue: Option<Label>,
+    /// The words that are kept only to explain a failure.
+    pub weak: Vec<usize>,
 }
 
 macro_rules! builtins {
@@ -78,22 +97,28 @@ macro_rules! builtins {
 
 builtins! {
     Fail(0, 0),
+    /// The failure of pure code, which a frame may rescue. Also the code of a suspension that has no value.
+    Raise(0, 0),
+    /// Reports the call that matched no equation, and fails.
+    NoMatch(1, 0),
+    PureNoMatch(1, 0),
     /// The alternative of the first choice point.
     Exhausted(0, 0),
     /// A derivation went past the depth bound.
     Cutoff(0, 0),
     /// Stands for a frame that a choice point protects, and copies it on return.
     Barrier(1, 1),
-    /// Runs a suspension.
-    Enter(1, 0),
-    /// Overwrites a suspension with its result.
+    /// Overwrites a suspension of general code with its result, until backtracking.
     Update(1, 1),
-    /// A function and one argument.
-    Apply(2, 0),
-    ApplyTwo(3, 0),
-    /// A function and a tuple of arguments.
-    ApplyAll(2, 0),
-    ApplyResult(1, 1),
+    /// Overwrites a pure suspension with its result.
+    Settle(1, 1),
+    /// The code of a pure suspension that is being evaluated, and whose fields the collector has dropped.
+    Blackhole(1, 0),
+    /// The code of a suspension that holds a call that was put off, or a frame that waited for one.
+    Restart(1, 0),
+    Continue(1, 0),
+    /// Gives the word in its frame.
+    Give(0, 1),
     Unify(2, 0),
     UnifyPending(0, 2),
     Normalise(1, 0),
@@ -101,15 +126,26 @@ builtins! {
     MarkGround(0, 1),
     Differ(2, 0),
     Equal(2, 0),
+    Agree(2, 0),
     ComparePending(0, 3),
     /// Goes through the constraints of a variable that has been bound.
     Wake(0, 1),
-    /// The prelude function, and its two operands.
+    /// The function of a primitive, and two operands.
     Calculate(3, 0),
     CalculatePending(0, 4),
+    /// As for `Calculate`, and the only result that is of use.
+    Require(4, 0),
+    RequirePending(0, 4),
     /// A number, a bound and the type's zero: see `Machine::strip`.
     Strip(3, 0),
     StripPending(0, 3),
+    NoLonger(2, 0),
+    NoLongerPending(0, 2),
+    /// The index of a table, a tuple of arguments, and the cost of a choice.
+    Facts(3, 0),
+    FactsPending(0, 3),
+    /// The first two of those, a column, and a range of positions in its index.
+    MoreFacts(0, 5),
     LookAhead(0, 0),
     /// A function and a tuple of its arguments, which one of its simplifiers matches.
     Simplify(2, 0),
@@ -122,22 +158,56 @@ builtins! {
 }
 
 impl Builtin {
+    #[inline]
     pub const fn label(self) -> Label {
         Label(self as usize)
     }
 
+    #[inline]
     pub const fn word(self) -> Word {
         self.label().word()
+    }
+
+    /// Of a pure suspension that has this routine for its code.
+    pub const fn header(self, size: usize) -> Header {
+        Header::new(Kind::Suspension, self as usize, size).with(Header::PURE)
     }
 }
 
 impl LabelInfo {
+    #[inline]
+    pub fn as_resume(&self) -> Option<&Resume> {
+        if let Target::Resume(resume) = &self.target { Some(resume) } else { None }
+    }
+
     /// The registers in the frame of a resumption.
     pub fn saved(&self) -> &[Register] {
-        if let Target::Resume { saved, .. } = &self.target { saved } else { &[] }
+        self.as_resume().map_or(&[], |resume| &resume.saved)
+    }
+
+    pub fn note(&self) -> Option<&Note> {
+        if let Role::General(note) = &self.as_resume()?.role { note.as_deref() } else { None }
+    }
+
+    #[inline]
+    pub fn pure_frame(&self) -> Option<&PureFrame> {
+        if let Role::Pure(frame) = &self.as_resume()?.role { Some(frame) } else { None }
     }
 
     pub fn origin(&self) -> &Origin {
-        if let Target::Entry { origin, .. } = &self.target { origin } else { &Origin::Hidden }
+        match &self.target {
+            Target::Entry { origin, .. } | Target::Description(origin) => origin,
+            Target::Builtin(_) | Target::Resume(_) => &Origin::Hidden,
+        }
+    }
+
+    /// Its procedure, and the block at which it starts.
+    #[inline]
+    pub fn place(&self) -> Option<(usize, BlockId)> {
+        match &self.target {
+            Target::Entry { procedure, .. } => Some((*procedure, BlockId(0))),
+            Target::Resume(resume) => Some((resume.procedure, resume.block)),
+            Target::Builtin(_) | Target::Description(_) => None,
+        }
     }
 }

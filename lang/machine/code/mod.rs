@@ -1,39 +1,43 @@
-//! The machine's instruction set, which the interpreter runs and Cranelift compiles.
+//! The machine's instruction set, which the interpreter runs and `native` translates.
 
+mod flow;
 mod instruction;
 mod label;
-mod link;
-mod thread;
 
+pub use flow::{Live, liveness, postorder};
 pub use instruction::*;
 pub use label::*;
-pub use link::link;
-pub use thread::thread_jumps;
 
 use rustc_hash::FxHashMap;
 
-use super::word::{Address, Word};
-use crate::rules::{ConId, FunId, Term};
-use crate::text::Span;
+use super::core::Observation;
+use super::word::{Address, Header, WORD, Word};
+use crate::rules::{FunId, Primitive, Term};
 
 /// Where constant terms lie in the machine's memory.
-pub const STATICS: Address = 264 << 20;
+pub const STATICS: Address = 4 << 20;
 
 /// A query and everything it can call.
 #[derive(Default)]
 pub struct Code {
     pub procedures: Vec<Procedure>,
     pub labels: Vec<LabelInfo>,
+    /// Moved to the store when that is made.
     pub statics: Vec<Word>,
+    /// The cell of each pure constant among the statics, and its header before it is evaluated.
+    pub globals: FxHashMap<Address, Header>,
     pub entry: Label,
-    /// For each successor constructor, its zero.
-    pub zero_of: Vec<Option<ConId>>,
     /// The equations of the prelude's arithmetic, for operands that are not known.
-    pub equations: FxHashMap<FunId, Label>,
+    pub equations: FxHashMap<Primitive, Label>,
     pub simplifiers: FxHashMap<FunId, Vec<Simplifier>>,
     pub observations: Vec<Observation>,
-    /// Whether an evaluation can be abandoned, so that suspensions must stay whole while they run.
+    pub tables: Vec<Table>,
+    /// Whether general code can abandon an evaluation, so that its suspensions must stay whole while they run.
     pub can_abandon: bool,
+    /// Whether an answer may hold a suspension.
+    pub shows_suspensions: bool,
+    pub has_early_calls: bool,
+    pub has_exclusive_choices: bool,
 }
 
 /// An equation or lemma to try before a guess. Its code takes the values of its variables.
@@ -42,28 +46,33 @@ pub struct Simplifier {
     pub label: Label,
 }
 
-/// Something that the machine reports, when it was compiled to.
-#[derive(Clone, Copy, Debug)]
-pub enum Observation {
-    /// A call, whose arguments follow, matched no equation.
-    NoMatch(FunId),
-    /// The query's variables and its value.
-    Variables,
-    Start,
-    /// Gives the goals that are pending.
-    OuterGoals,
-    /// The goals that are pending from now on.
-    Goals,
-    /// A variable, and what it is about to be bound to.
-    Guess,
-    Guessed,
-    /// The left-hand side of a conditional equation has matched.
-    Conditions(Span),
-    /// What the running call rewrites to.
-    Rewrite {
-        rule: &'static str,
-        equation: Option<Span>,
-    },
+/// Ground facts among the statics. Each row is a tuple of the arguments, and then the value.
+#[derive(Clone, Copy)]
+pub struct Table {
+    pub start: Address,
+    pub arity: usize,
+    pub rows: usize,
+}
+
+impl Code {
+    /// A bound on what one procedure adds to the heap or the stack between two looks at their limits.
+    pub fn largest_allocation(&self) -> u64 {
+        let words = |procedure: &Procedure| {
+            let operations = procedure.blocks.iter().flat_map(|block| &block.operations);
+            let fields = |operation: &Operation| match operation {
+                Operation::Allocate { fields, .. } => fields.len(),
+                _ => 2,
+            };
+            procedure.register_count + operations.map(|operation| 1 + fields(operation)).sum::<usize>()
+        };
+        self.procedures.iter().map(words).max().unwrap_or(0) as u64 * WORD
+    }
+}
+
+impl Table {
+    pub fn row(self, index: usize) -> Word {
+        Word::object(self.start + (index * (self.arity + 2)) as u64 * WORD)
+    }
 }
 
 impl std::ops::Index<Label> for Code {

@@ -1,14 +1,19 @@
-//! What is worked out about a query before any code is made: case trees and analyses.
+//! What is worked out about a query before any code is made: case trees and analyses of the rules.
 
+mod accumulators;
+mod constants;
 mod effects;
-mod primitive;
+mod leading;
+mod shapes;
 mod sharing;
-mod strictness;
 mod tree;
+
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use primitive::{Descent, Primitive};
+pub use accumulators::Accumulators;
+pub use shapes::{Descent, Shape};
 pub use sharing::repeated_calls;
 pub use tree::{CaseTree, Leaf, NumberCases, Tree};
 
@@ -16,55 +21,73 @@ use crate::rules::{
     Dialect, FunId, FunctionKind, Goal, Head, Query, Rule, Substitution, System, Term, introduces_variables,
     overlapping_pairs,
 };
+use constants::Constants;
 use effects::Effects;
 
-/// How a query is compiled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    /// For a query that needs no search. Equations are tried in order with no choice point, so a call without a
-    /// value ends the run; the query is then run again as `Searching`.
-    Functional,
-    Searching,
-    /// As `Searching`, and reporting each call that matches no equation.
-    Explained,
-    /// As `Searching`, but taking every step as written and reporting it.
-    Traced,
+/// Fewer facts in a row are quicker as code.
+const FEWEST_FACTS_IN_A_TABLE: usize = 32;
+
+/// What is asked of a run, as far as the code depends on it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Mode {
+    /// Every step is taken as written, and reported.
+    pub is_traced: bool,
+    /// An equation that loops must not hide a later one that agrees with it.
+    pub is_fair: bool,
 }
 
 pub struct Plan<'a> {
     pub system: &'a System,
     pub mode: Mode,
-    /// The reachable functions' rules: with plain patterns for a `function`, and without calls in them otherwise.
+    /// The reachable functions' rules, tables aside: with plain patterns for a `function`, and without calls in them
+    /// otherwise.
     pub rules: FxHashMap<FunId, Vec<Rule>>,
-    pub trees: FxHashMap<FunId, CaseTree>,
-    /// The arguments that a caller may evaluate, in this order, before the call.
-    pub strict: FxHashMap<FunId, Vec<usize>>,
-    pub primitives: FxHashMap<FunId, Primitive>,
+    /// The long runs of ground facts, each with the number of other rules before it.
+    pub tables: FxHashMap<FunId, Vec<(usize, &'a [Rule])>>,
+    /// The arguments that general code may evaluate, in this order, before the call.
+    pub leading: FxHashMap<FunId, Vec<usize>>,
+    pub shapes: FxHashMap<FunId, Shape>,
+    pub accumulators: Accumulators,
     /// The equations and lemmas that may match a call while it waits for a guess.
     pub simplifiers: FxHashMap<FunId, Vec<Rule>>,
-    /// Functions whose overlapping equations agree, so that any that matches may be taken at once.
+    /// Functions whose overlapping equations give the same term, so that none need wait for an earlier one.
+    pub agreeing: FxHashSet<FunId>,
+    /// Those of them without conditions, of which any equation that matches may be taken at once.
     pub parallel: FxHashSet<FunId>,
     pub looks_ahead: bool,
+    /// Whether the whole query is pure code.
+    pub is_pure: bool,
+    /// Whether a pure call may have no value.
+    pub can_fail: bool,
+    /// Whether an answer may hold a suspension.
+    pub shows_suspensions: bool,
+    /// Whether an answer may hold a closure of pure code.
+    pub shows_closures: bool,
+    /// For general code if there is any, and otherwise for pure code.
+    trees: FxHashMap<FunId, Rc<CaseTree>>,
+    has_general_trees: bool,
     effects: Effects,
 }
 
 impl<'a> Plan<'a> {
-    /// A `Functional` plan falls back to `Searching` if the query needs search.
     pub fn new(system: &'a System, query: &Query, mode: Mode) -> Plan<'a> {
-        let mut constants = Constants { system, values: FxHashMap::default(), enabled: mode != Mode::Traced };
-        let prepared =
-            |id: FunId| (id, system[id].rules.iter().map(|rule| constants.prepare(system[id].kind, rule)).collect());
-        let rules: FxHashMap<FunId, Vec<Rule>> = system.reachable(query.terms()).into_iter().map(prepared).collect();
-        let effects = Effects::new(system, &rules);
-        let needs_search = !effects.all_deterministic() || introduces_variables(None, &query.goals, &query.value);
-        let mode = if mode == Mode::Functional && needs_search { Mode::Searching } else { mode };
-        let (trees, strict, primitives, simplifiers, parallel) = Default::default();
-        let mut plan =
-            Plan { system, mode, rules, trees, strict, primitives, simplifiers, parallel, looks_ahead: false, effects };
+        let mut plan = Plan::of_rules(system, query, mode);
+        let needs_search = !plan.effects.all_deterministic() || introduces_variables(None, &query.goals, &query.value);
+        plan.has_general_trees = needs_search || mode.is_traced || mode.is_fair;
 
         let functions = plan.rules.keys().copied().filter(|&id| system[id].kind == FunctionKind::Function);
-        plan.trees = functions.map(|id| (id, CaseTree::new(&plan, id))).collect();
-        plan.parallel = plan.trees.keys().copied().filter(|&id| plan.is_parallel(id)).collect();
+        plan.trees = functions.map(|id| (id, Rc::new(CaseTree::new(&plan, id, !plan.has_general_trees)))).collect();
+        plan.agreeing = plan.trees.keys().copied().filter(|&id| plan.overlaps_agree(id)).collect();
+        plan.parallel = plan.agreeing.iter().copied().filter(|id| plan.rules[id].iter().all(is_simplifier)).collect();
+        if mode.is_fair {
+            plan.effects.add_choices(plan.agreeing.iter().copied());
+        }
+        plan.is_pure = !needs_search && query.terms().all(|term| plan.is_pure_term(term));
+        plan.can_fail = effects::can_fail(&plan, query);
+        plan.shows_suspensions = plan.may_show_suspensions(query, needs_search);
+        plan.shows_closures =
+            plan.shows_suspensions || plan.is_pure && !query.terms().all(|term| plan.gives_data(term));
+        plan.shapes = shapes::recognise(&plan);
         if needs_search {
             let simplifiers = plan.rules.keys().map(|&id| (id, plan.simplifiers_of(id)));
             plan.simplifiers = simplifiers.filter(|(_, rules)| !rules.is_empty()).collect();
@@ -72,13 +95,60 @@ impl<'a> Plan<'a> {
             plan.looks_ahead =
                 !plan.simplifiers.is_empty() || conjunctions.any(|goals| goals.iter().skip(1).any(is_sibling));
         }
-        plan.primitives = primitive::recognise(&plan);
-        plan.strict = strictness::analyse(&plan);
+        if !plan.is_pure && !mode.is_traced {
+            plan.leading = leading::analyse(&plan);
+            plan.accumulators = Accumulators::new(&plan);
+        }
         plan
     }
 
-    pub fn is_functional(&self) -> bool {
-        self.mode == Mode::Functional
+    fn of_rules(system: &'a System, query: &Query, mode: Mode) -> Plan<'a> {
+        let mut constants = Constants::new(system, !mode.is_traced);
+        let (mut rules, mut tables) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
+        for id in system.reachable(query.terms()) {
+            let kind = system[id].kind;
+            let is_fact = |rule: &Rule| kind != FunctionKind::Function && !mode.is_traced && is_ground_fact(rule);
+            let mut prepared = Vec::new();
+            // Each rule is read once, since a large table does not stay in the cache.
+            let are_facts: Vec<bool> = system[id].rules.iter().map(is_fact).collect();
+            let mut rest = &system[id].rules[..];
+            for length in are_facts.chunk_by(|this, next| *this && *next).map(<[bool]>::len) {
+                let run = rest.split_off(..length).unwrap_or_default();
+                if run.len() >= FEWEST_FACTS_IN_A_TABLE {
+                    tables.entry(id).or_default().push((prepared.len(), run));
+                } else {
+                    prepared.extend(run.iter().map(|rule| constants.prepare(kind, rule)));
+                }
+            }
+            rules.insert(id, prepared);
+        }
+        Plan {
+            system,
+            mode,
+            effects: Effects::new(system, &rules),
+            rules,
+            tables,
+            leading: FxHashMap::default(),
+            shapes: FxHashMap::default(),
+            accumulators: Accumulators::default(),
+            simplifiers: FxHashMap::default(),
+            agreeing: FxHashSet::default(),
+            parallel: FxHashSet::default(),
+            looks_ahead: false,
+            is_pure: false,
+            can_fail: true,
+            shows_suspensions: true,
+            shows_closures: true,
+            trees: FxHashMap::default(),
+            has_general_trees: false,
+        }
+    }
+
+    pub fn tree(&self, id: FunId, is_pure: bool) -> Rc<CaseTree> {
+        match is_pure && self.has_general_trees {
+            true => Rc::new(CaseTree::new(self, id, true)),
+            false => self.trees[&id].clone(),
+        }
     }
 
     /// Whether every evaluation of `term` gives the same value, once.
@@ -86,7 +156,38 @@ impl<'a> Plan<'a> {
         self.effects.is_deterministic(term)
     }
 
-    fn is_parallel(&self, id: FunId) -> bool {
+    /// Whether `term` is pure if its variables are.
+    pub fn is_pure_term(&self, term: &Term) -> bool {
+        !self.mode.is_traced && self.effects.is_pure(term)
+    }
+
+    /// Whether no closure is part of the value of `term`, if none is part of its variables.
+    pub fn gives_data(&self, term: &Term) -> bool {
+        self.effects.gives_data(self.system, term)
+    }
+
+    /// The specifications of REC terminate, so there a failure cannot be overtaken by a loop.
+    pub fn has_free_order(&self) -> bool {
+        !self.can_fail || self.system.dialect == Dialect::Rec
+    }
+
+    /// A variable that the value holds under constructors alone is evaluated with it. A waiting `\=` may hold anything.
+    fn may_show_suspensions(&self, query: &Query, needs_search: bool) -> bool {
+        let is_data = |term: &Term| term.is_constructor_rooted() || term.as_variable().is_some();
+        let evaluated: FxHashSet<_> = query.value.subterms(is_data).filter_map(Term::as_variable).collect();
+        let has_equality = |term: &Term| term.subterms(Term::has_calls).any(|part| *part.head() == Head::Equal);
+        let rules = || self.rules.values().flatten();
+        let may_constrain = || {
+            let mut goals = rules().flat_map(|rule| &rule.conditions).chain(&query.goals);
+            goals.any(|goal| matches!(goal, Goal::Differ(..)))
+                || rules().flat_map(Rule::body).chain(query.terms()).any(has_equality)
+        };
+        self.mode.is_traced
+            || query.shown().any(|(id, variable)| !variable.eager && !evaluated.contains(&id))
+            || needs_search && may_constrain()
+    }
+
+    fn overlaps_agree(&self, id: FunId) -> bool {
         let rules: Vec<&Rule> = self.rules[&id].iter().collect();
         let agree = |(earlier, later): (usize, usize)| {
             let offset = rules[earlier].variables.len();
@@ -96,7 +197,7 @@ impl<'a> Plan<'a> {
             })
         };
         let applies = self.trees[&id].has_alternatives && self.system.dialect == Dialect::Talos;
-        applies && rules.iter().all(|rule| is_simplifier(rule)) && overlapping_pairs(&rules).all(agree)
+        applies && overlapping_pairs(&rules).all(agree)
     }
 
     fn simplifiers_of(&self, id: FunId) -> Vec<Rule> {
@@ -105,17 +206,11 @@ impl<'a> Plan<'a> {
             self.system[id].rules.iter().filter(|rule| overlapping && !rule.patterns().iter().any(Term::has_calls));
         equations.chain(&self.system[id].lemmas).filter(|rule| is_simplifier(rule)).cloned().collect()
     }
+}
 
-    /// `A or B` as a conditional, where that makes no difference: nothing can be known of `B` without evaluating it.
-    pub fn as_conditional(&self, term: &Term) -> Option<Term> {
-        let (&Head::Function(id @ (FunId::OR | FunId::AND)), [first, second]) = (term.head(), term.arguments()) else {
-            return None;
-        };
-        let branches =
-            if id == FunId::OR { [Term::boole(true), second.clone()] } else { [second.clone(), Term::boole(false)] };
-        (self.is_functional() && second.has_calls())
-            .then(|| Term::new(Head::If, [first.clone()].into_iter().chain(branches).collect()))
-    }
+fn is_ground_fact(rule: &Rule) -> bool {
+    let is_ground = |term: &Term| !term.has_calls() && !term.has_variables();
+    rule.conditions.is_empty() && rule.patterns().iter().all(is_ground) && is_ground(&rule.right)
 }
 
 fn is_simplifier(rule: &Rule) -> bool {
@@ -128,38 +223,4 @@ fn is_simplifier(rule: &Rule) -> bool {
 pub fn is_sibling(goal: &Goal) -> bool {
     let is_data = |term: &Term| term.is_constructor_rooted() || term.as_variable().is_some();
     matches!(goal, Goal::Equal(left, right) if is_data(left) && is_data(right))
-}
-
-/// Replaces each call of a function without parameters whose value is written out by that value.
-struct Constants<'a> {
-    system: &'a System,
-    values: FxHashMap<FunId, Option<Term>>,
-    enabled: bool,
-}
-
-impl Constants<'_> {
-    fn prepare(&mut self, kind: FunctionKind, rule: &Rule) -> Rule {
-        let rule = if kind == FunctionKind::Function { rule.linear() } else { rule.without_function_patterns() };
-        let conditions = rule.conditions.iter().map(|goal| goal.map(&mut |term| self.inline(term))).collect();
-        Rule { right: self.inline(&rule.right), conditions, ..rule }
-    }
-
-    fn inline(&mut self, term: &Term) -> Term {
-        match term.as_function() {
-            _ if !term.has_calls() || !self.enabled => term.clone(),
-            Some(id) if self.system[id].parameters.is_empty() => self.value(id).unwrap_or_else(|| term.clone()),
-            _ => term.map_arguments(|argument| self.inline(argument)),
-        }
-    }
-
-    fn value(&mut self, id: FunId) -> Option<Term> {
-        if let Some(known) = self.values.get(&id) {
-            return known.clone();
-        }
-        self.values.insert(id, None);
-        let [rule] = &self.system[id].rules[..] else { return None };
-        let value = crate::stack::deep(|| self.inline(&rule.right));
-        let is_written_out = rule.conditions.is_empty() && !value.has_calls() && !value.has_variables();
-        self.values.entry(id).insert_entry(is_written_out.then_some(value)).get().clone()
-    }
 }

@@ -9,15 +9,16 @@ use crate::rules::{Head, Term};
 const MOST_SHARED_CALLS: usize = 1000;
 
 /// The deterministic calls that occur more than once in `terms`, outside abstractions.
-pub fn repeated_calls<'a>(plan: &Plan, terms: impl IntoIterator<Item = &'a Term>) -> FxHashSet<Term> {
+pub fn repeated_calls<'a>(plan: &Plan, is_pure: bool, terms: impl IntoIterator<Item = &'a Term>) -> FxHashSet<Term> {
     let (mut seen, mut repeated) = (FxHashSet::default(), FxHashSet::default());
     let mut pending: Vec<&Term> = terms.into_iter().collect();
-    while let Some(term) = pending.pop().filter(|_| plan.mode != super::Mode::Traced) {
+    while let Some(term) = pending.pop().filter(|_| !plan.mode.is_traced) {
         if !term.has_calls() || matches!(term.head(), Head::Lambda(_)) {
             continue;
         }
         let is_call = !term.is_constructor_rooted() && !plan.system.is_partial(term);
-        if is_call && !seen.insert(term) && repeated.len() < MOST_SHARED_CALLS && plan.is_deterministic(term) {
+        let is_repeated = is_call && !seen.insert(term) && repeated.len() < MOST_SHARED_CALLS;
+        if is_repeated && (is_pure || plan.is_deterministic(term)) {
             repeated.insert(term.clone());
         } else {
             pending.extend(term.arguments());

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mode, Plan, is_sibling, repeated_calls};
+use super::{Plan, is_sibling, repeated_calls};
 use crate::rules::{ConId, FunId, Goal, Head, Rule, Term, VarId, introduces_variables};
 use crate::stack::deep;
 use crate::text::Span;
@@ -58,8 +58,10 @@ pub struct Leaf {
     pub right: Term,
     /// Whether the goals can have several solutions.
     pub searches: bool,
-    /// Whether the value depends on variables that are solved for.
+    /// Whether they can, and the value uses one of their variables.
     pub uses_solution: bool,
+    /// Whether the goals have variables that are solved for, and not merely defined.
+    pub has_unknowns: bool,
 }
 
 impl Drop for Tree {
@@ -74,13 +76,17 @@ impl Drop for Tree {
 }
 
 impl NumberCases {
+    pub fn trees(&self) -> impl Iterator<Item = &Tree> {
+        self.numerals.iter().map(|(_, tree)| tree).chain(self.rest.iter().map(|(_, tree, _)| tree))
+    }
+
     pub fn is_complete(&self) -> bool {
         self.rest.is_some() && UBig::from(self.numerals.len()) == self.bound
     }
 }
 
 impl CaseTree {
-    pub fn new(plan: &Plan, id: FunId) -> CaseTree {
+    pub fn new(plan: &Plan, id: FunId, is_pure: bool) -> CaseTree {
         let tree = CaseTree {
             root: Tree::Or(Vec::new()),
             eager: FxHashSet::default(),
@@ -88,7 +94,7 @@ impl CaseTree {
             has_alternatives: false,
         };
         let mut builder =
-            Builder { plan, rules: &plan.rules[&id], next_variable: plan.system[id].parameters.len(), tree };
+            Builder { plan, is_pure, rules: &plan.rules[&id], next_variable: plan.system[id].parameters.len(), tree };
         let rows = builder.rules.iter().enumerate().map(|(index, rule)| {
             let mut row = Row { rule: index, tests: Vec::new(), names: FxHashMap::default(), next_goal: 0 };
             row.add_tests(0, rule.patterns().iter().cloned().enumerate());
@@ -143,6 +149,7 @@ struct Condition {
 
 struct Builder<'a> {
     plan: &'a Plan<'a>,
+    is_pure: bool,
     rules: &'a [Rule],
     next_variable: VarId,
     tree: CaseTree,
@@ -152,6 +159,10 @@ impl Builder<'_> {
     fn fresh(&mut self) -> VarId {
         self.next_variable += 1;
         self.next_variable - 1
+    }
+
+    fn is_deterministic(&self, term: &Term) -> bool {
+        self.is_pure || self.plan.is_deterministic(term)
     }
 
     fn build(&mut self, mut rows: Vec<Row>) -> Tree {
@@ -175,8 +186,8 @@ impl Builder<'_> {
     fn condition(&self, row: &Row) -> Option<Condition> {
         let rule = &self.rules[row.rule];
         let (Goal::Equal(left, right), later) = rule.conditions[row.next_goal..].split_first()? else { return None };
-        let needs_look_ahead = !self.plan.is_functional() && later.iter().take(32).any(is_sibling);
-        if !row.tests.is_empty() || rule.has_eager_variables() || self.plan.mode == Mode::Traced {
+        let needs_look_ahead = !self.is_pure && later.iter().take(32).any(is_sibling);
+        if !row.tests.is_empty() || rule.has_eager_variables() || self.plan.mode.is_traced {
             return None;
         }
         let (call, pattern) = if right.is_constructor_rooted() { (left, right) } else { (right, left) };
@@ -185,7 +196,7 @@ impl Builder<'_> {
             && !pattern.has_calls()
             && pattern.occurrences().all(|id| !row.names.contains_key(&id) && seen.insert(id));
         let is_known = !call.is_constructor_rooted() && call.occurrences().all(|id| row.names.contains_key(&id));
-        if !is_pattern || !is_known || needs_look_ahead || !self.plan.is_deterministic(call) {
+        if !is_pattern || !is_known || needs_look_ahead || !self.is_deterministic(call) {
             return None;
         }
         let call = row.rename(call);
@@ -285,7 +296,7 @@ impl Builder<'_> {
         let matched = Term::tuple(row.names.keys().map(|&id| Term::variable(id)).collect());
         let goals = &rule.conditions[row.next_goal..];
         let has_unknowns = introduces_variables(Some(&matched), goals, &rule.right);
-        let searches = has_unknowns || !goals.iter().flat_map(Goal::terms).all(|term| self.plan.is_deterministic(term));
+        let searches = has_unknowns || !goals.iter().flat_map(Goal::terms).all(|term| self.is_deterministic(term));
         let uses_solution = searches && rule.right.occurrences().any(|id| !row.names.contains_key(&id));
 
         let mut eager = Vec::new();
@@ -300,9 +311,10 @@ impl Builder<'_> {
             }
         }
         let body: Vec<Term> = rule.body().map(|term| row.rename(term)).collect();
-        self.tree.shared.extend(repeated_calls(self.plan, &body));
+        self.tree.shared.extend(repeated_calls(self.plan, self.is_pure, &body));
         let goals = goals.iter().map(|goal| goal.map(&mut |term| row.rename(term))).collect();
-        Tree::Leaf(Leaf { span: rule.span, eager, goals, right: row.rename(&rule.right), searches, uses_solution })
+        let right = row.rename(&rule.right);
+        Tree::Leaf(Leaf { span: rule.span, eager, goals, right, searches, uses_solution, has_unknowns })
     }
 }
 

@@ -1,89 +1,148 @@
-//! Arithmetic on numbers that are big, unevaluated or partly unknown.
+//! Primitives on numbers that are big, unevaluated or partly unknown.
 
 use dashu_int::UBig;
 
 use super::{Event, Machine, Next};
 use crate::machine::code::Builtin;
-use crate::machine::store::Shape;
-use crate::machine::word::{WORD, Word};
-use crate::rules::{ConId, FunId};
+use crate::machine::store::{Number, Shape};
+use crate::machine::word::Word;
+use crate::rules::{ConId, FunId, Head, Primitive};
 
-/// Work on this many limbs counts as one more step, so that limits are looked at in time.
-const LIMBS_PER_STEP: usize = 4;
-
-/// `sucᶜᵒᵘⁿᵗ(rest)`.
-type Operand = (UBig, Option<Word>);
+/// Below this, a lower bound is reached by guessing, so that its answers come in the order of the equations.
+const LARGEST_GUESSED_BOUND: u32 = 4096;
 
 impl Machine {
-    fn suspension_in(&self, (_, rest): &Operand) -> Option<Word> {
-        rest.filter(|&rest| matches!(self.store.inspect(rest).1, Shape::Suspension(_)))
+    /// What must be evaluated or read before more of a number is known.
+    fn unread(&self, number: &Number) -> Option<Word> {
+        number.rest.filter(|&rest| !matches!(self.store.inspect(rest).1, Shape::Variable(_)))
     }
 
-    fn number(&mut self, (count, rest): &Operand) -> Word {
-        self.store.number(ConId::ZERO, count, *rest)
+    fn may_guess(&self, rest: Word) -> bool {
+        rest.is_cell() && !self.store.is_pure(rest)
+    }
+
+    fn words(&mut self, operands: [&Number; 2]) -> [Word; 2] {
+        operands.map(|operand| self.store.number(ConId::ZERO, operand))
+    }
+
+    fn gather_both(&mut self, operands: [Word; 2]) -> Result<[Number; 2], Event> {
+        let [left, right] = operands.map(|operand| self.store.gather(operand, None));
+        if left.limbs() + right.limbs() > 2 {
+            self.reserve(2 * (left.limbs() + right.limbs()))?;
+        }
+        Ok([left, right])
     }
 
     /// `depth` is the depth at the start. Once an operand has made a guess, the equations take over, since their
     /// laziness is what makes a search finite.
-    pub(super) fn calculate(&mut self, id: FunId, operands: [Word; 2], depth: u32) -> Next {
-        let [mut left, mut right] = operands.map(|operand| self.store.gather(operand, None));
-        let limbs = left.0.as_words().len() + right.0.as_words().len();
-        self.store.count_steps((limbs / LIMBS_PER_STEP) as u64);
-        if limbs > LIMBS_PER_STEP && !self.store.has_room(2 * limbs as u64 * WORD, self.memory_limit) {
-            return Err(Event::OutOfMemory);
+    pub(super) fn calculate(&mut self, function: Word, operands: [Word; 2], depth: u32) -> Next {
+        let Some(primitive) = Primitive::of(FunId(function.small_value() as usize)) else { return super::FAIL };
+        // Its operand has been evaluated, and is no character.
+        if primitive == Primitive::CharCode {
+            return Err(Event::UnboundOperand(FunId::CHAR_CODE, operands[0]));
         }
-        let compares = matches!(id, FunId::LESS | FunId::LESS_OR_EQUAL);
-        if compares || id == FunId::SUBTRACT {
-            let common = (&left.0).min(&right.0).clone();
-            left.0 -= &common;
-            right.0 -= &common;
+        let [mut left, mut right] = self.gather_both(operands)?;
+        if matches!(primitive, Primitive::Less | Primitive::LessOrEqual | Primitive::Subtract) {
+            left.cancel(&mut right);
         }
-        let is_zero = |(count, rest): &Operand| count.is_zero() && rest.is_none();
-        let pending = match id {
-            FunId::LESS if is_zero(&right) || is_zero(&left) && !right.0.is_zero() => {
-                return self.give(Word::boole(!is_zero(&right)));
+        let pending = match primitive {
+            Primitive::Less | Primitive::LessOrEqual => {
+                // `M < N` is not `N <= M`, also in what it evaluates first.
+                let holds = primitive == Primitive::LessOrEqual;
+                let (first, second) = if holds { (&left, &right) } else { (&right, &left) };
+                let pending = match first.count.is_zero() {
+                    true if first.is_zero() => return self.give(Word::boole(holds)),
+                    true => self.unread(first),
+                    false if second.is_zero() => return self.give(Word::boole(!holds)),
+                    false => self.unread(second),
+                };
+                // What may guess is left to the equations, which fix the form of the answers.
+                pending.filter(|_| !left.rest.into_iter().chain(right.rest).any(|rest| self.may_guess(rest)))
             }
-            FunId::LESS_OR_EQUAL if is_zero(&left) || is_zero(&right) && !left.0.is_zero() => {
-                return self.give(Word::boole(is_zero(&left)));
-            }
-            _ if compares => None,
-            _ if self.store.depth() > depth => None,
-            _ => self.suspension_in(&left).or(self.suspension_in(&right)),
+            _ if self.store.depth() > depth && primitive.row().narrows => None,
+            _ => self.unread(&left).or(self.unread(&right)),
         };
-        if let Some(suspension) = pending {
-            let frame = [Word::small(id.0 as u64), self.number(&left), self.number(&right), Word::small(depth.into())];
-            return self.enter_then(suspension, &frame, Builtin::CalculatePending);
+        if let Some(pending) = pending {
+            let [left, right] = self.words([&left, &right]);
+            let frame = [function, left, right, Word::small(depth.into())];
+            return self.force_then(pending, &frame, Builtin::CalculatePending);
         }
-        let result = match (id, left, right) {
-            (FunId::ADD, (m, rest), (n, None)) => (m + n, rest),
-            (FunId::SUBTRACT, left, right) if is_zero(&right) || is_zero(&left) && !right.0.is_zero() => left,
-            (FunId::MULTIPLY, (m, None), (n, None)) => (m * n, None),
-            (FunId::DIVIDE, (m, None), (n, None)) if !n.is_zero() => (m / n, None),
-            (FunId::MODULO, (m, None), (n, None)) if !n.is_zero() => (m % n, None),
-            (_, left, right) => {
-                let operands = [self.number(&left), self.number(&right)];
-                return self.call(self.code.equations[&id], &operands);
+        let result = match primitive {
+            _ if left.rest.is_none() && right.rest.is_none() => return self.evaluate(primitive, [left, right]),
+            Primitive::Add if right.rest.is_none() => Number { count: left.count + right.count, rest: left.rest },
+            Primitive::Subtract if right.is_zero() || left.is_zero() && !right.count.is_zero() => left,
+            _ => {
+                let operands = self.words([&left, &right]);
+                return match self.code.equations.get(&primitive) {
+                    Some(&equations) => self.call(equations, &operands),
+                    None => Err(Event::UnboundOperand(primitive.row().function, operands[0])),
+                };
             }
         };
-        let result = self.number(&result);
-        match self.store.inspect(result) {
-            (suspension, Shape::Suspension(_)) => self.enter(suspension),
-            (value, _) => self.give(value),
+        let result = self.store.number(ConId::ZERO, &result);
+        self.force(result)
+    }
+
+    fn evaluate(&mut self, primitive: Primitive, [left, right]: [Number; 2]) -> Next {
+        if matches!(primitive, Primitive::Multiply | Primitive::Divide | Primitive::Modulo) {
+            self.store.charge(left.limbs().max(right.limbs()) * left.limbs().min(right.limbs()).isqrt());
         }
+        let [left, right] = [left, right].map(|operand| Head::Numeral(ConId::ZERO, operand.count));
+        let operands = &[&left, &right][..if primitive == Primitive::CodeChar { 1 } else { 2 }];
+        let result = match primitive.evaluate(operands) {
+            Some(Head::Numeral(zero, value)) => self.store.numeral(zero, &value),
+            Some(Head::Character(character)) => Word::character(character),
+            Some(Head::Constructor(id)) => Word::constant(id),
+            _ => {
+                let word = |operand: &&Head| match operand {
+                    Head::Numeral(zero, value) => self.store.numeral(*zero, value),
+                    _ => Word::NONE,
+                };
+                let operands: Vec<Word> = operands.iter().map(word).collect();
+                let operands = self.store.tuple(&operands);
+                return self.report(Event::NoValue(primitive.row().function, operands), Builtin::Raise);
+            }
+        };
+        self.give(result)
+    }
+
+    /// A comparison of which only one result is of use. A large lower bound on a variable needs no guess.
+    pub(super) fn require(&mut self, [function, left, right, wanted]: [Word; 4]) -> Next {
+        let [mut smaller, mut larger] = self.gather_both([left, right])?;
+        smaller.cancel(&mut larger);
+        let is_strict = (function.small_value() as usize == FunId::LESS.0) == (wanted == Word::TRUE);
+        if wanted == Word::FALSE {
+            std::mem::swap(&mut smaller, &mut larger);
+        }
+        let is_large = smaller.rest.is_none() && smaller.count > UBig::from(LARGEST_GUESSED_BOUND);
+        let Some(rest) = larger.rest.filter(|_| is_large) else {
+            return self.calculate(function, [left, right], self.store.depth());
+        };
+        if self.unread(&larger).is_some() {
+            let operands = if wanted == Word::TRUE { [&smaller, &larger] } else { [&larger, &smaller] };
+            let [left, right] = self.words(operands);
+            return self.force_then(rest, &[function, left, right, wanted], Builtin::RequirePending);
+        }
+        let least = Number { count: smaller.count + u8::from(is_strict), rest: Some(self.store.fresh(false)) };
+        let least = self.store.number(ConId::ZERO, &least);
+        self.store.push_frame(&[wanted], Builtin::Give);
+        self.unify(rest, least)
     }
 
     /// Evaluates a number until it is known to reach `bound`, and gives what is beyond that. Otherwise it gives a
     /// tuple that holds the small numeral, `false` for a big one, or nothing if the number ends in a variable.
     pub(super) fn strip(&mut self, [number, bound, zero]: [Word; 3]) -> Next {
         let (id, least) = (ConId(zero.small_value() as usize), self.store.magnitude(bound));
-        let operand @ (count, rest) = &self.store.gather(number, Some(&least));
-        if *count >= least {
-            let beyond = self.store.number(id, &(count - least), *rest);
+        let mut operand = self.store.gather(number, Some(&least));
+        self.reserve(operand.limbs())?;
+        if operand.count >= least {
+            operand.count -= least;
+            let beyond = self.store.number(id, &operand);
             return self.give(beyond);
         }
-        let number = self.store.number(id, count, *rest);
-        let result = match (self.suspension_in(operand), rest) {
-            (Some(suspension), _) => return self.enter_then(suspension, &[number, bound, zero], Builtin::StripPending),
+        let number = self.store.number(id, &operand);
+        let result = match (self.unread(&operand), operand.rest) {
+            (Some(unread), _) => return self.force_then(unread, &[number, bound, zero], Builtin::StripPending),
             (None, Some(_)) => Word::NONE,
             (None, None) if number.is_pointer() => Word::FALSE,
             (None, None) => self.store.tuple(&[number]),

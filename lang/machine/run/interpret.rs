@@ -2,8 +2,9 @@
 
 use crate::machine::code::*;
 use crate::machine::store::layout::{GUESSES, SP};
-use crate::machine::store::{Shape, Store, Unified};
-use crate::machine::word::{Header, Kind, WORD, Word};
+use crate::machine::store::{Equality, Shape, Store, Unified};
+use crate::machine::word::{Header, Numerals, WORD, Word};
+use crate::rules::Primitive;
 
 struct Interpreter<'a> {
     code: &'a Code,
@@ -24,27 +25,22 @@ pub fn interpret(
     registers: &mut [Word],
     scratch: &mut Vec<Word>,
 ) -> Label {
-    let (procedure, mut block) = match &code[label].target {
-        Target::Builtin(_) => return label,
-        Target::Entry { procedure, .. } => {
-            (0..code[label].arity).for_each(|index| registers[index] = store.argument(index));
-            (*procedure, BlockId(0))
-        }
-        Target::Resume { procedure, block, saved, result, .. } => {
+    let Some((procedure, mut block)) = code[label].place() else { return Builtin::Fail.label() };
+    match code[label].as_resume() {
+        None => (0..code[label].arity).for_each(|index| registers[index] = store.argument(index)),
+        Some(Resume { saved, result, .. }) => {
             let base = store.get(SP) - (saved.len() as u64 + 1) * WORD;
-            saved
-                .iter()
-                .zip(store.memory.slice(base, saved.len()))
-                .for_each(|(register, &word)| registers[register.0] = word);
+            let words = store.memory.slice(base, saved.len());
+            saved.iter().zip(words).for_each(|(register, &word)| registers[register.0] = word);
             result.iter().for_each(|result| registers[result.0] = store.argument(0));
             store.set(SP, base);
-            (*procedure, *block)
         }
-    };
+    }
     let blocks = &code.procedures[procedure].blocks;
     let mut interpreter = Interpreter { code, store, registers, scratch };
     loop {
-        let Block { operations, exit } = &blocks[block.0];
+        let Block { operations, exit, visits, .. } = &blocks[block.0];
+        visits.set(visits.get().saturating_add(1));
         operations.iter().for_each(|operation| interpreter.operation(operation));
         match interpreter.exit(exit) {
             Flow::Block(next) => block = next,
@@ -61,37 +57,87 @@ fn read(registers: &[Word], operand: Operand) -> Word {
     }
 }
 
+/// `None` if an operand or the result is not immediate, or if there is no result.
+fn compute(primitive: Primitive, numerals: Numerals, [first, second]: [Word; 2]) -> Option<Word> {
+    let [left, right] = [first, second].map(|operand| numerals.decode(operand));
+    numerals.encode(match primitive {
+        Primitive::Add => left?.checked_add(right?)?,
+        Primitive::Subtract => left?.saturating_sub(right?),
+        Primitive::Multiply => left?.checked_mul(right?)?,
+        Primitive::Divide => left?.checked_div(right?)?,
+        Primitive::Modulo => left?.checked_rem(right?)?,
+        Primitive::CharCode => (!first.is_pointer()).then(|| first.immediate_parts().1)?,
+        Primitive::CodeChar => return char::from_u32(left?.try_into().ok()?).map(Word::character),
+        Primitive::Less | Primitive::LessOrEqual | Primitive::Greater | Primitive::GreaterOrEqual => return None,
+    })
+}
+
 impl Interpreter<'_> {
     #[inline]
-    fn read(&self, operand: Operand) -> Word {
-        read(self.registers, operand)
+    fn read(&self, operand: impl Into<Operand>) -> Word {
+        read(self.registers, operand.into())
     }
 
     #[inline]
     fn operation(&mut self, operation: &Operation) {
         match *operation {
             Operation::Move { to, from } => self.registers[to.0] = self.read(from),
-            Operation::Load { to, from, field, .. } => {
-                self.registers[to.0] = self.store.field(self.registers[from.0], field)
-            }
+            Operation::Load { to, from, field, .. } => self.registers[to.0] = self.store.field(self.read(from), field),
             Operation::Allocate { to, header, ref fields } => {
                 let address = self.store.allocate(header, fields.iter().map(|&field| read(self.registers, field)));
-                self.registers[to.0] = if header.is(Kind::Suspension) { Word(address) } else { Word::object(address) };
+                self.registers[to.0] = header.pointer(address);
+            }
+            Operation::Successors { to, header, count, of } => {
+                self.registers[to.0] = self.store.successors(header, count, self.read(of))
+            }
+            Operation::Extend { to, closure, argument } => {
+                self.registers[to.0] = self.store.extend(self.read(closure), self.read(argument))
             }
             Operation::Fresh { to, eager } => self.registers[to.0] = self.store.fresh(eager),
-            Operation::Step => self.store.count_steps(1),
+            Operation::Steps(count) => self.store.count_steps(count.into()),
             Operation::Guess => self.store.set(GUESSES, self.store.get(GUESSES) + 1),
-            Operation::Claim(suspension) => self.store.claim(self.registers[suspension.0]),
-            Operation::Commit { mark, cut } => self.store.commit(self.registers[mark.0], cut),
+            Operation::Claim(suspension) => self.store.claim(self.read(suspension)),
+            Operation::Settle { cell, value } => self.store.settle(self.read(cell), self.read(value)),
+            Operation::SettleLater(cell) => self.store.push_frame(&[self.read(cell)], Builtin::Settle),
+            Operation::Squeeze(cell) => self.store.squeeze(self.read(cell)),
+            Operation::Commit { mark, cut } => self.store.commit(self.read(mark), cut),
             Operation::Taint => self.store.taint(),
         }
     }
 
     fn pass(&mut self, arguments: &[Operand]) {
-        arguments
-            .iter()
-            .enumerate()
-            .for_each(|(index, &argument)| self.store.set_argument(index, read(self.registers, argument)));
+        for (index, &argument) in arguments.iter().enumerate() {
+            self.store.set_argument(index, self.read(argument));
+        }
+    }
+
+    fn call(&mut self, callee: Callee, arguments: &[Operand]) -> Flow {
+        self.pass(arguments);
+        Flow::Label(match callee {
+            Callee::Label(label) => label,
+            Callee::Suspension | Callee::Closure => Label(self.store.header(self.read(arguments[0])).id()),
+        })
+    }
+
+    fn compare(&mut self, comparison: Comparison, [left, right]: [Word; 2]) -> Option<bool> {
+        match comparison {
+            Comparison::Less(numerals) => Some(numerals.decode(left)? < numerals.decode(right)?),
+            Comparison::Same => (!left.is_pointer() && !right.is_pointer()).then_some(left == right),
+            Comparison::Equal => match self.store.equal_simply(left, right) {
+                Equality::Unknown => None,
+                known => Some(known == Equality::Equal),
+            },
+        }
+    }
+
+    fn holds(&mut self, condition: Condition, word: Word) -> bool {
+        match condition {
+            Condition::Immediate => !word.is_pointer(),
+            Condition::Marked => self.store.is_pure(word),
+            Condition::FoundPure => self.store.find_pure(word),
+            Condition::Lacks(count) => self.store.header(word).missing() == count,
+            Condition::Clashes(other) => self.store.clash([word, self.read(other)]),
+        }
     }
 
     #[inline]
@@ -103,18 +149,15 @@ impl Interpreter<'_> {
                 self.pass(&[result]);
                 return Flow::Label(self.store.continuation());
             }
-            Exit::TailCall { callee, ref arguments } => {
-                self.pass(arguments);
-                return Flow::Label(callee);
-            }
-            Exit::Call { callee, ref arguments, next, .. } => {
-                self.code[next.label].saved().iter().for_each(|register| self.store.push(self.registers[register.0]));
-                self.store.push(next.label.word());
-                self.pass(arguments);
-                return Flow::Label(callee);
+            Exit::TailCall { callee, ref arguments } => return self.call(callee, arguments),
+            Exit::Call(ref call) => {
+                let saved = self.code[call.next.label].saved();
+                saved.iter().for_each(|register| self.store.push(self.registers[register.0]));
+                self.store.push(call.next.label.word());
+                return self.call(call.callee, &call.arguments);
             }
             Exit::Inspect { subject, value, unbound, suspended } => {
-                let (word, shape) = self.store.inspect(self.registers[subject.0]);
+                let (word, shape) = self.store.inspect(self.read(subject));
                 self.registers[subject.0] = word;
                 match shape {
                     Shape::Immediate | Shape::Object(_) => value,
@@ -122,33 +165,30 @@ impl Interpreter<'_> {
                     Shape::Suspension(_) => suspended,
                 }
             }
-            Exit::Switch(ref switch) => match self.registers[switch.subject.0] {
+            Exit::Switch(ref switch) => match self.read(switch.subject) {
                 word if word.is_object() => switch.on_object(self.store.header(word)),
-                word if word.is_cell() => switch.cell,
+                word if word.is_cell() => switch.cell.unwrap_or(switch.otherwise),
                 word => switch.on_immediate(word),
             },
-            Exit::Compute { operation, numerals, to, operands, next, slow } => {
-                match operation.on_small(numerals, operands.map(|operand| self.read(operand))) {
-                    Some(result) => {
-                        self.registers[to.0] = result;
-                        next
-                    }
-                    None => slow,
-                }
+            Exit::Compute { primitive, numerals, to, operands, next, slow } => {
+                let result = compute(primitive, numerals, operands.map(|operand| self.read(operand)));
+                result.map(|result| self.registers[to.0] = result).map_or(slow, |()| next)
             }
-            Exit::Compare { comparison, operands, yes, no, slow } => comparison
-                .on_immediates(operands.map(|operand| self.read(operand)))
-                .map_or(slow, |holds| if holds { yes } else { no }),
-            Exit::IfGround { subject, yes, .. } if self.store.is_ground(self.registers[subject.0]) => yes,
-            Exit::IfClash { operands, yes, .. } if self.store.clash(operands.map(|operand| self.read(operand))) => yes,
-            Exit::IfGround { no, .. } | Exit::IfClash { no, .. } => no,
+            Exit::Compare { comparison, operands, yes, no, slow } => {
+                let outcome = self.compare(comparison, operands.map(|operand| self.read(operand)));
+                outcome.map_or(slow, |holds| if holds { yes } else { no })
+            }
+            Exit::If { condition, subject, yes, no } => match self.holds(condition, self.read(subject)) {
+                true => yes,
+                false => no,
+            },
             Exit::Bind { variable, slow, .. }
-                if self.store.header(self.registers[variable.0]).has(Header::EAGER | Header::WATCHED) =>
+                if self.store.header(self.read(variable)).has(Header::EAGER | Header::WATCHED) =>
             {
                 slow
             }
             Exit::Bind { variable, value, next, .. } => {
-                self.store.assign(self.registers[variable.0].0, self.read(value));
+                self.store.assign(self.read(variable).0, self.read(value));
                 next
             }
             Exit::Unify { operands: [left, right], next, slow } => {
@@ -158,18 +198,18 @@ impl Interpreter<'_> {
                     Unified::Clash => return Flow::Label(Builtin::Fail.label()),
                 }
             }
-            Exit::Try { mark, cost, first, alternative } => {
+            Exit::Try { mark, cost, first, alternative, .. } => {
                 if !self.store.deepen(self.read(cost)) {
                     return Flow::Label(Builtin::Cutoff.label());
                 }
+                let saved = self.code[alternative.label].saved();
                 self.scratch.clear();
-                self.scratch
-                    .extend(self.code[alternative.label].saved().iter().map(|register| self.registers[register.0]));
+                self.scratch.extend(saved.iter().map(|register| self.registers[register.0]));
                 let choice = self.store.push_choice(self.scratch, alternative.label);
                 mark.iter().for_each(|mark| self.registers[mark.0] = choice);
                 first
             }
-            Exit::Retreat { mark, clean, .. } if self.store.retreat(self.registers[mark.0]) => clean,
+            Exit::Retreat { mark, clean, .. } if self.store.retreat(self.read(mark)) => clean,
             Exit::Retreat { dirty, .. } => dirty,
         })
     }

@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::unify::Roots;
 use super::{FAIL, Machine, Next};
-use crate::machine::code::{Builtin, Label, Operand, Origin, Target};
-use crate::machine::store::Shape;
-use crate::machine::store::layout::{HP, SP};
+use crate::machine::code::{Builtin, Label, Operand};
+use crate::machine::core::Origin;
+use crate::machine::store::layout::HP;
+use crate::machine::store::{Frame, Number, Shape};
 use crate::machine::word::{Address, Header, Kind, WORD, Word};
 use crate::rules::{FunId, Head, Term, VarId};
 use crate::stack::deep;
@@ -20,23 +21,21 @@ const MOST_PAIRS: usize = 1024;
 
 type Bindings = indexmap::IndexMap<VarId, Word>;
 
-/// A frame: where it starts, and its label.
-type Frame = (Address, Label);
-
 impl Machine {
     /// Gives `true` if it bound a variable, so that the guess may be needless.
     pub(super) fn look_ahead(&mut self) -> Next {
-        let frames = self.frames(MOST_FRAMES);
+        let frames = Vec::from_iter(self.store.frames(&self.code).take(MOST_FRAMES));
         let mut pairs = Vec::new();
+        self.store.charge(frames.len());
         // The consequences of a binding must not be abandoned, so the calls under them are out of reach.
         let owes =
-            |&(_, label): &Frame| [Builtin::Wake, Builtin::NormalisePending].map(Builtin::label).contains(&label);
+            |frame: &Frame| [Builtin::Wake, Builtin::NormalisePending].map(Builtin::label).contains(&frame.label);
         let reach = frames.iter().position(owes).unwrap_or(frames.len());
-        for (index, &(start, label)) in frames[..reach].iter().enumerate().rev() {
-            let Target::Resume { note: Some(note), .. } = &self.code[label].target else { continue };
+        for (index, &frame) in frames[..reach].iter().enumerate().rev() {
+            let Some(note) = self.code[frame.label].note() else { continue };
             let Some((id, arguments, rescue)) = &note.waiting else { continue };
-            let arguments: Vec<Word> = arguments.iter().map(|&argument| self.saved((start, label), argument)).collect();
-            let (id, rescue) = (*id, rescue.label);
+            let arguments: Vec<Word> = arguments.iter().map(|&argument| self.saved(frame, argument)).collect();
+            let (id, rescue) = (*id, *rescue);
             if self.simplifier_for(id, &arguments).is_some() {
                 return self.abandon(&frames[..=index], rescue);
             }
@@ -50,19 +49,7 @@ impl Machine {
         }
     }
 
-    /// From the top down.
-    pub fn frames(&self, most: usize) -> Vec<Frame> {
-        let mut top = self.store.get(SP);
-        let next = || {
-            let end = self.store.past_barrier(top);
-            let label = Label::from_word(self.store.memory[end - WORD]);
-            top = end - (self.code[label].frame_size as u64 + 1) * WORD;
-            (label != Builtin::Fail.label()).then_some((top, label))
-        };
-        std::iter::from_fn(next).take(most).collect()
-    }
-
-    fn saved(&self, (start, label): Frame, operand: Operand) -> Word {
+    fn saved(&self, Frame { start, label }: Frame, operand: Operand) -> Word {
         match operand {
             Operand::Constant(word) => word,
             Operand::Register(register) => {
@@ -74,12 +61,12 @@ impl Machine {
 
     /// Gives up the evaluations in `frames`, and resumes the last at `rescue`.
     fn abandon(&mut self, frames: &[Frame], rescue: Label) -> Next {
-        let Some((&(start, label), abandoned)) = frames.split_last() else { return FAIL };
-        for &(update, _) in abandoned.iter().filter(|(_, label)| *label == Builtin::Update.label()) {
-            let suspension = self.store.memory[update];
-            let first = self.store.memory[suspension.0];
-            // In a trace it may have been rewritten already.
-            self.store.assign(suspension.0, if first.is_header() { Word(first.0 & !Header::CLAIMED) } else { first });
+        let Some((&Frame { start, label }, abandoned)) = frames.split_last() else { return FAIL };
+        for update in abandoned.iter().filter(|frame| frame.label == Builtin::Update.label()) {
+            let suspension = self.store.memory[update.start];
+            if self.store.is_running(suspension) {
+                self.store.assign(suspension.0, Word(self.store.header(suspension).0 & !Header::CLAIMED));
+            }
         }
         let saved = self.store.memory.slice(start, self.code[label].frame_size).to_vec();
         self.store.unwind_to(start);
@@ -112,17 +99,19 @@ impl Machine {
         let (word, shape) = self.store.inspect(word);
         let has_root = match (pattern.head(), shape) {
             (Head::Variable(id), _) => return self.are_identical(*bindings.entry(*id).or_insert(word), word),
-            (Head::Numeral(_, value), _) => return self.store.gather(word, None) == (value.clone(), None),
+            (Head::Numeral(_, value), _) => return self.store.gather(word, None) == Number::exactly(value.clone()),
             (Head::Plus(zero, least), _) => {
-                let (count, rest) = self.store.gather(word, Some(least));
-                let beyond = (count >= *least).then(|| self.store.number(*zero, &(count - least), rest));
+                let Number { count, rest } = self.store.gather(word, Some(least));
+                let beyond =
+                    (count >= *least).then(|| self.store.number(*zero, &Number { count: count - least, rest }));
                 return beyond.is_some_and(|beyond| self.match_all(pattern.arguments(), &[beyond], bindings));
             }
             (Head::Character(character), _) => return word == Word::character(*character),
             (Head::Constructor(id), Shape::Immediate) => return word == Word::constant(*id),
             (Head::Constructor(id), Shape::Object(header)) => header.is(Kind::Constructor) && header.id() == id.0,
-            (head @ Head::Function(_), Shape::Suspension(header)) => {
-                matches!(self.code[Label(header.id())].origin(), Origin::Template { term, .. } if term.head() == head)
+            (head @ Head::Function(_), Shape::Suspension(_)) => {
+                let arguments = self.arguments_of(word, head);
+                return arguments.is_some_and(|arguments| self.match_all(pattern.arguments(), &arguments, bindings));
             }
             _ => false,
         };
@@ -130,6 +119,15 @@ impl Machine {
             let fields = self.store.fields(word).to_vec();
             self.match_all(pattern.arguments(), &fields, bindings)
         }
+    }
+
+    /// For a suspension that is one call of `function` on its fields.
+    fn arguments_of(&self, suspension: Word, function: &Head) -> Option<Vec<Word>> {
+        let Origin::Template { term, .. } = self.code[Label(self.store.header(suspension).id())].origin() else {
+            return None;
+        };
+        let field = |argument: &Term| self.store.fields(suspension).get(argument.as_variable()?).copied();
+        (term.head() == function).then(|| term.arguments().iter().map(field).collect())?
     }
 
     fn are_identical(&mut self, left: Word, right: Word) -> bool {
@@ -148,18 +146,14 @@ impl Machine {
         false
     }
 
-    fn siblings(&mut self, frame @ (start, label): Frame, pairs: &mut Vec<(Word, Word)>) {
-        match &self.code[label].target {
-            Target::Builtin(Builtin::UnifyPending) => {
-                pairs.push((self.store.memory[start], self.store.memory[start + WORD]))
-            }
-            Target::Resume { note: Some(note), .. } if !note.siblings.is_empty() => {
-                let mut values = note.variables.iter().map(|&(id, operand)| (id, self.saved(frame, operand))).collect();
-                for (left, right) in note.siblings.clone() {
-                    pairs.push((self.outline(&left, &mut values), self.outline(&right, &mut values)));
-                }
-            }
-            _ => {}
+    fn siblings(&mut self, frame: Frame, pairs: &mut Vec<(Word, Word)>) {
+        if frame.label == Builtin::UnifyPending.label() {
+            pairs.push((self.store.memory[frame.start], self.store.memory[frame.start + WORD]));
+        }
+        let Some(note) = self.code[frame.label].note().filter(|note| !note.siblings.is_empty()) else { return };
+        let mut values = note.variables.iter().map(|&(id, operand)| (id, self.saved(frame, operand))).collect();
+        for (left, right) in note.siblings.clone() {
+            pairs.push((self.outline(&left, &mut values), self.outline(&right, &mut values)));
         }
     }
 
@@ -170,7 +164,7 @@ impl Machine {
         match term.head() {
             Head::Variable(id) => *values.entry(*id).or_insert_with(|| self.store.fresh(false)),
             Head::Numeral(zero, count) | Head::Plus(zero, count) => {
-                self.store.number(*zero, count, parts.first().copied())
+                self.store.number(*zero, &Number { count: count.clone(), rest: parts.first().copied() })
             }
             Head::Character(character) => Word::character(*character),
             Head::Constructor(id) if parts.is_empty() => Word::constant(*id),
@@ -184,6 +178,7 @@ impl Machine {
         let mut has_bound = false;
         for _ in 0..MOST_PAIRS {
             let Some((left, right)) = pairs.pop() else { break };
+            self.store.charge(1);
             let (this, that) = (self.store.inspect(left), self.store.inspect(right));
             let (variable, mut term) = match (this, that) {
                 ((_, Shape::Suspension(_)), _) | (_, (_, Shape::Suspension(_))) => continue,

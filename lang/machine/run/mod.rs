@@ -1,9 +1,12 @@
 //! The machine's main loop, and the routines that compiled code calls.
 
-mod apply;
 mod arithmetic;
 mod compare;
+mod constraints;
+mod early;
+mod facts;
 mod interpret;
+mod lengths;
 mod look_ahead;
 mod normalise;
 mod read_back;
@@ -11,17 +14,23 @@ mod unify;
 
 use std::io;
 
-pub use read_back::{HeapView, Node};
+use rustc_hash::FxHashMap;
+
+pub use read_back::{HeapView, Node, UNKNOWN};
 
 use super::code::{Builtin, Code, Label, Target};
 use super::native::Native;
 use super::store::layout::*;
-use super::store::{Nursery, Store};
-use super::word::{Header, Word};
+use super::store::{Demands, Nursery, Store};
+use super::word::{Header, WORD, Word};
 use crate::driver::{Bounds, Options};
 use crate::rules::FunId;
 
-/// Why the machine has stopped. It can go on after each but the last four.
+/// How long an evaluation may run before its turn, and what each frame that must be looked at for that adds.
+const EARLY_STEPS: u64 = 1 << 20;
+const EARLY_STEPS_PER_FRAME: u64 = 256;
+
+/// Why the machine has stopped. It can go on after each but the last five.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     OutOfFuel,
@@ -31,10 +40,15 @@ pub enum Event {
     Observed(usize, Word),
     /// Only when observing.
     CutOff,
+    /// A suspension that prints as a call that matched no equation.
+    NoMatch(Word),
+    /// A primitive, and a tuple of operands for which it has no value.
+    NoValue(FunId, Word),
     Exhausted,
     OutOfMemory,
     NeedsBinders,
     ComparedFunctions,
+    UnboundOperand(FunId, Word),
 }
 
 /// Where to go next, with the arguments in their registers.
@@ -49,33 +63,44 @@ pub struct Machine {
     /// The branches cut off by the depth bound.
     pub cutoffs: u64,
     pub memory_limit: u64,
+    pub native: Option<Native>,
     registers: Vec<Word>,
     scratch: Vec<Word>,
-    native: Option<Native>,
+    /// For a table and a column, its rows in the order of that column.
+    indices: FxHashMap<(usize, usize), Vec<u32>>,
+    /// The steps left until early calls are put off, and the least that this starts from.
+    early_steps: u64,
+    early_period: u64,
+    cells_measured: usize,
 }
 
 impl Machine {
-    pub fn new(code: Code, options: &Options, nursery: Nursery) -> io::Result<Machine> {
-        let store = Store::new(&code, options.memory, nursery)?;
-        let registers =
-            vec![Word::NONE; code.procedures.iter().map(|procedure| procedure.register_count).max().unwrap_or(0)];
-        let native = options.native.then(|| Native::new(&code, options.stress.compile_everything));
+    pub fn new(mut code: Code, options: &Options, nursery: Nursery, demands: Demands) -> io::Result<Machine> {
+        let store = Store::new(&mut code, options.memory, nursery, demands)?;
+        let register_count = code.procedures.iter().map(|procedure| procedure.register_count).max().unwrap_or(0);
+        // A trace stops at every step, so native code would gain nothing.
+        let is_native = options.native && code.observations.is_empty();
         Ok(Machine {
             next: code.entry,
+            native: is_native.then(|| Native::new(&code, options.stress.compile_everything)),
             code,
             store,
             cutoffs: 0,
             memory_limit: options.memory,
-            registers,
+            registers: vec![Word::NONE; register_count],
             scratch: Vec::new(),
-            native,
+            indices: FxHashMap::default(),
+            early_steps: 0,
+            early_period: if options.stress.tiny_heap { 0 } else { EARLY_STEPS },
+            cells_measured: 0,
         })
     }
 
     pub fn start(&mut self, bounds: Bounds) {
-        self.store.reset();
+        self.store.reset(&self.code);
         self.store.set(DEPTH_BOUND, Word::small(bounds.choices.into()).0.min(u32::MAX.into()));
-        (self.next, self.cutoffs) = (self.code.entry, 0);
+        (self.next, self.cutoffs, self.cells_measured) = (self.code.entry, 0, 0);
+        self.early_steps = self.early_period;
     }
 
     /// The choice points made, the failures met and the guesses made since the start.
@@ -83,33 +108,52 @@ impl Machine {
         [Header(self.store.get(CLOCK)).stamp() - 1, self.store.get(FAILURES), self.store.get(GUESSES)]
     }
 
+    /// Gives up the branch in hand, which has not failed.
+    pub fn cut_off(&mut self) {
+        if self.code.has_exclusive_choices {
+            self.store.withhold_exclusive_choices(&self.code);
+        }
+        self.next = Builtin::Fail.label();
+    }
+
     /// Runs for about `allowance` steps, and says how many it took.
     pub fn run(&mut self, allowance: u64) -> (Event, u64) {
         self.store.set(FUEL, allowance);
+        let Err(event) = self.run_until_event();
+        let steps = allowance.wrapping_sub(self.store.get(FUEL));
+        self.early_steps = self.early_steps.saturating_sub(steps);
+        if matches!(event, Event::OutOfFuel) && self.early_steps == 0 && self.code.has_early_calls {
+            match self.put_off_early_calls() {
+                Ok(frames) => self.early_steps = self.early_period + EARLY_STEPS_PER_FRAME * frames as u64,
+                Err(event) => return (event, steps),
+            }
+        }
+        (event, steps)
+    }
+
+    fn run_until_event(&mut self) -> Result<std::convert::Infallible, Event> {
         // The trail has no limit of its own, so memory is looked at after every pause.
         self.store.set(STACK_LIMIT, 0);
-        let mut label = self.next;
-        let event = loop {
-            if self.store.is_over_a_limit() && !self.store.make_room(self.code[label].arity, self.memory_limit) {
-                break Event::OutOfMemory;
+        let (mut label, mut was_handed_back) = (self.next, false);
+        loop {
+            if self.store.is_over_a_limit() && !self.store.make_room(&self.code, label, self.memory_limit) {
+                return Err(Event::OutOfMemory);
             }
             if (self.store.get(FUEL) as i64) < 0 {
                 self.next = label;
-                break Event::OutOfFuel;
+                return Err(Event::OutOfFuel);
             }
-            if let Some(exit) = self.native.as_mut().and_then(|native| native.run(label, &self.code, &mut self.store)) {
-                label = exit;
+            // The native twin of a routine hands its rare cases back under its own label.
+            let native = self.native.as_mut().filter(|_| !std::mem::take(&mut was_handed_back));
+            if let Some(exit) = native.and_then(|native| native.run(label, &self.code, &mut self.store)) {
+                (label, was_handed_back) = (exit, self.code[exit].place().is_none());
                 continue;
             }
             label = match self.code[label].target {
-                Target::Builtin(builtin) => match self.builtin(builtin) {
-                    Ok(next) => next,
-                    Err(event) => break event,
-                },
+                Target::Builtin(builtin) => self.builtin(builtin)?,
                 _ => interpret::interpret(&self.code, label, &mut self.store, &mut self.registers, &mut self.scratch),
             };
-        };
-        (event, allowance.wrapping_sub(self.store.get(FUEL)))
+        }
     }
 
     fn builtin(&mut self, builtin: Builtin) -> Next {
@@ -117,25 +161,39 @@ impl Machine {
         let (first, second, third) = (store.argument(0), store.argument(1), store.argument(2));
         match builtin {
             Builtin::Fail => Ok(store.backtrack()),
+            Builtin::Raise => Ok(store.raise(&self.code)),
+            Builtin::NoMatch => self.report(Event::NoMatch(first), Builtin::Fail),
+            Builtin::PureNoMatch => self.report(Event::NoMatch(first), Builtin::Raise),
             Builtin::Exhausted => Err(Event::Exhausted),
             Builtin::Cutoff => {
                 self.cutoffs += 1;
-                self.next = Builtin::Fail.label();
+                self.cut_off();
                 if self.code.observations.is_empty() { FAIL } else { Err(Event::CutOff) }
             }
             Builtin::Barrier => Ok(store.cross_barrier(&self.code)),
-            Builtin::Enter => self.enter(first),
             Builtin::Update => {
                 let [suspension] = store.pop_frame();
-                store.assign(suspension.0, first);
+                if store.is_running(suspension) {
+                    store.assign(suspension.0, first);
+                }
                 Ok(store.continuation())
             }
-            Builtin::Apply => self.apply(first, &[second]),
-            Builtin::ApplyTwo => self.apply(first, &[second, third]),
-            Builtin::ApplyAll => self.apply_all(first, second),
-            Builtin::ApplyResult => {
-                let [arguments] = store.pop_frame();
-                self.apply_all(first, arguments)
+            Builtin::Settle => {
+                let [suspension] = store.pop_frame();
+                store.settle(suspension, first);
+                Ok(store.continuation())
+            }
+            // Its value needs itself, so it recurs for ever, as it would have with its fields.
+            Builtin::Blackhole => {
+                store.count_steps(1);
+                store.push_frame(&[first], Builtin::Settle);
+                Ok(Builtin::Blackhole.label())
+            }
+            Builtin::Restart => self.restart(first),
+            Builtin::Continue => self.continue_frame(first),
+            Builtin::Give => {
+                let [result] = store.pop_frame();
+                self.give(result)
             }
             Builtin::Unify => self.unify(first, second),
             Builtin::UnifyPending => self.unify_pending(),
@@ -145,22 +203,39 @@ impl Machine {
                 self.normalise(term)
             }
             Builtin::MarkGround => self.mark_ground(),
-            Builtin::Differ => self.differ(first, second),
-            Builtin::Equal => self.equal(first, second),
+            Builtin::Differ => self.compare_two(compare::DIFFER, first, second),
+            Builtin::Equal => self.compare_two(compare::DECIDE, first, second),
+            Builtin::Agree => self.compare_two(compare::AGREE, first, second),
             Builtin::ComparePending => self.compare_pending(),
             Builtin::Wake => self.wake(),
-            Builtin::Calculate => self.calculate(function(first), [second, third], self.store.depth()),
+            Builtin::Calculate => self.calculate(first, [second, third], self.store.depth()),
             Builtin::CalculatePending => {
-                let [id, left, right, depth] = store.pop_frame();
-                self.calculate(function(id), [left, right], depth.small_value() as u32)
+                let [function, left, right, depth] = store.pop_frame();
+                self.calculate(function, [left, right], depth.small_value() as u32)
+            }
+            Builtin::Require => self.require([first, second, third, self.store.argument(3)]),
+            Builtin::RequirePending => {
+                let frame = store.pop_frame();
+                self.require(frame)
             }
             Builtin::Strip => self.strip([first, second, third]),
             Builtin::StripPending => {
                 let frame = store.pop_frame();
                 self.strip(frame)
             }
+            Builtin::NoLonger => self.no_longer(first, second),
+            Builtin::NoLongerPending => {
+                let [list, bound] = store.pop_frame();
+                self.no_longer(list, bound)
+            }
+            Builtin::Facts => self.facts([first, second, third]),
+            Builtin::FactsPending => {
+                let frame = store.pop_frame();
+                self.facts(frame)
+            }
+            Builtin::MoreFacts => self.more_facts(),
             Builtin::LookAhead => self.look_ahead(),
-            Builtin::Simplify => self.simplify(function(first), second),
+            Builtin::Simplify => self.simplify(FunId(first.small_value() as usize), second),
             Builtin::Observe => {
                 self.next = store.continuation();
                 Err(Event::Observed(first.small_value() as usize, second))
@@ -175,12 +250,28 @@ impl Machine {
     }
 
     fn answer(&mut self) -> Next {
-        if let Some(constraint) = self.postponed_constraint() {
-            return self.reconsider(constraint);
+        if self.resume_postponed()? {
+            return Ok(Builtin::ComparePending.label());
         }
         let [answer] = self.store.pop_frame();
         self.next = Builtin::Fail.label();
         Err(Event::Answer(answer))
+    }
+
+    /// Fails by way of `failure`, after telling why if that is still of interest.
+    fn report(&mut self, reason: Event, failure: Builtin) -> Next {
+        let Some(reports) = self.store.get(REPORTS).checked_sub(1) else { return Ok(failure.label()) };
+        self.store.set(REPORTS, reports);
+        self.next = failure.label();
+        Err(reason)
+    }
+
+    /// Comes before a routine adds a number of words, to heap or stack, that depends on a user's data.
+    #[inline]
+    fn reserve(&self, words: usize) -> Result<(), Event> {
+        let is_slight = words < 64 && !self.store.is_over_a_limit();
+        let has_room = is_slight || self.store.has_slack_for(words as u64 * WORD, self.memory_limit);
+        if has_room { Ok(()) } else { Err(Event::OutOfMemory) }
     }
 
     fn give(&mut self, result: Word) -> Next {
@@ -202,13 +293,17 @@ impl Machine {
         self.call(Label(self.store.header(suspension).id()), &[suspension])
     }
 
-    /// Evaluates `suspension`, and then goes on with `frame`.
-    fn enter_then(&mut self, suspension: Word, frame: &[Word], resume: Builtin) -> Next {
-        self.store.push_frame(frame, resume);
-        self.enter(suspension)
+    /// Gives the head normal form of `word`.
+    fn force(&mut self, word: Word) -> Next {
+        match self.store.inspect(word) {
+            (suspension, super::store::Shape::Suspension(_)) => self.enter(suspension),
+            (value, _) => self.give(value),
+        }
     }
-}
 
-fn function(word: Word) -> FunId {
-    FunId(word.small_value() as usize)
+    /// Evaluates `word`, and then goes on with `frame`.
+    fn force_then(&mut self, word: Word, frame: &[Word], resume: Builtin) -> Next {
+        self.store.push_frame(frame, resume);
+        self.force(word)
+    }
 }

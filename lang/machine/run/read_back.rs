@@ -1,11 +1,18 @@
 //! The heap seen as source terms. A suspension reads as the term that it was compiled from.
 
 use super::Machine;
-use crate::machine::code::{Label, Origin};
-use crate::machine::store::Shape;
+use crate::machine::code::Label;
+use crate::machine::core::Origin;
+use crate::machine::store::{Number, Shape};
 use crate::machine::word::{Kind, WORD, Word};
 use crate::rules::print::View;
 use crate::rules::{ConId, Head, System, Term};
+
+/// The variable that stands for a part that is no longer held. Only a message can show it.
+pub const UNKNOWN: usize = 0;
+
+/// A number that is a cycle has no end.
+const MOST_PIECES: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub enum Node<'a> {
@@ -27,7 +34,7 @@ impl<'a> View for HeapView<'a> {
         let store = &self.machine.store;
         let word = store.resolve(match *node {
             Node::Word(word) => word,
-            Node::Template(term, owner) => store.field(owner, term.as_variable()?),
+            Node::Template(term, owner) => self.field(owner, term.as_variable()?),
         });
         word.is_pointer().then(|| (word.address() / WORD) as usize)
     }
@@ -37,7 +44,7 @@ impl<'a> View for HeapView<'a> {
         self.marked.is_some_and(|marked| match *node {
             Node::Word(word) => store.resolve(word) == marked,
             Node::Template(term, owner) => {
-                term.as_variable().is_some_and(|field| store.resolve(store.field(owner, field)) == marked)
+                term.as_variable().is_some_and(|field| store.resolve(self.field(owner, field)) == marked)
             }
         })
     }
@@ -46,7 +53,7 @@ impl<'a> View for HeapView<'a> {
         match *node {
             Node::Word(word) => self.word(word, arguments),
             Node::Template(term, owner) => match term.as_variable() {
-                Some(field) => self.word(self.machine.store.field(owner, field), arguments),
+                Some(field) => self.word(self.field(owner, field), arguments),
                 None => {
                     arguments.extend(term.arguments().iter().map(|argument| Node::Template(argument, owner)));
                     term.head().clone()
@@ -57,15 +64,30 @@ impl<'a> View for HeapView<'a> {
 }
 
 impl<'a> HeapView<'a> {
+    fn field(&self, owner: Word, index: usize) -> Word {
+        self.machine.store.fields(owner).get(index).copied().unwrap_or(Word::NONE)
+    }
+
+    fn number(&self, word: Word) -> Number {
+        let mut number = Number { count: 0u8.into(), rest: Some(word) };
+        for _ in 0..MOST_PIECES {
+            let Some(rest) = number.rest.filter(|rest| rest.is_object()) else { break };
+            let (piece, _) = self.machine.store.read_number(rest, None);
+            number = Number { count: number.count + piece.count, rest: piece.rest };
+        }
+        number
+    }
+
     fn word(&self, word: Word, arguments: &mut Vec<Node<'a>>) -> Head {
         let store = &self.machine.store;
         let (word, header) = match store.inspect(word) {
+            (Word::NONE, _) => return Head::Variable(UNKNOWN),
             (word, Shape::Immediate) => return self.immediate(word),
             (word, Shape::Variable(_)) => return Head::Variable(word.0 as usize),
             (word, Shape::Object(header) | Shape::Suspension(header)) => (word, header),
         };
-        if let Some(zero) = store.zero_of(header) {
-            let (count, rest) = store.gather(word, None);
+        if let Some(zero) = header.zero() {
+            let Number { count, rest } = self.number(word);
             arguments.extend(rest.map(Node::Word));
             return if rest.is_some() { Head::Plus(zero, count) } else { Head::Numeral(zero, count) };
         }
@@ -84,6 +106,7 @@ impl<'a> HeapView<'a> {
                 arguments.extend(fields);
                 head.clone()
             }
+            Origin::Hidden if !header.is(Kind::Constructor) => Head::Variable(UNKNOWN),
             Origin::Hidden => {
                 arguments.extend(fields);
                 Head::Constructor(ConId(header.id()))

@@ -21,6 +21,7 @@ impl Machine {
         if self.store.unify_simply(left, right) == Unified::Clash {
             return FAIL;
         }
+        self.reserve(3 * self.store.leftovers.len())?;
         while let Some((left, right)) = self.store.leftovers.pop() {
             self.store.push_frame(&[left, right], Builtin::UnifyPending);
         }
@@ -37,27 +38,23 @@ impl Machine {
             }
             (Shape::Variable(_), _) => self.eliminate(left, right),
             (_, Shape::Variable(_)) => self.eliminate(right, left),
-            (Shape::Suspension(_), _) => self.enter_then(left, &frame, Builtin::UnifyPending),
-            (_, Shape::Suspension(_)) => self.enter_then(right, &frame, Builtin::UnifyPending),
+            (Shape::Suspension(_), _) => self.force_then(left, &frame, Builtin::UnifyPending),
+            (_, Shape::Suspension(_)) => self.force_then(right, &frame, Builtin::UnifyPending),
             (Shape::Object(header), _) if header.is(Kind::Closure) => Err(Event::NeedsBinders),
             _ => {
-                self.store.spent_budget = 0;
-                let next = match self.numeric_type(this, that) {
+                self.store.count_steps(1);
+                match self.numeric_type(this, that) {
                     Some(zero) => {
                         self.store.cancel(zero, left, right).map_or(FAIL, |(left, right)| self.unify(left, right))
                     }
                     None => self.unify(left, right),
-                };
-                self.store.count_steps(1 + self.store.spent_budget);
-                next
+                }
             }
         }
     }
 
     fn numeric_type(&self, this: Shape, that: Shape) -> Option<ConId> {
-        [this, that]
-            .into_iter()
-            .find_map(|shape| if let Shape::Object(header) = shape { self.store.zero_of(header) } else { None })
+        [this, that].into_iter().find_map(|shape| if let Shape::Object(header) = shape { header.zero() } else { None })
     }
 
     /// Compares the roots of two values, and pushes their parts on `pairs` with the first on top.
@@ -96,7 +93,7 @@ impl Machine {
                 self.bind(variable, term);
                 self.succeed()
             }
-            Shape::Suspension(_) => self.enter_then(term, &[variable, term], Builtin::UnifyPending),
+            Shape::Suspension(_) => self.force_then(term, &[variable, term], Builtin::UnifyPending),
             Shape::Object(header) if header.is(Kind::Closure) => Err(Event::NeedsBinders),
             // Partial binding: only the outer constructor.
             _ => {

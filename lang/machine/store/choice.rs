@@ -5,7 +5,7 @@
 
 use super::Store;
 use super::layout::*;
-use crate::machine::code::{Builtin, Code, Label};
+use crate::machine::code::{Builtin, Code, Label, Role};
 use crate::machine::word::{Address, Header, Kind, WORD, Word};
 
 const LOWER_HALF: u64 = u32::MAX as u64;
@@ -77,7 +77,7 @@ impl Store {
             self.memory[address] = self.memory[top + WORD];
         }
         self.set(TRAIL, bottom);
-        self.set(HP, self.recorded(choice, record::HP));
+        self.set(HP, self.recorded(choice, record::HP).max(self.get(FLOOR)));
         self.set(DEPTH, self.get(choice - record::DEPTH));
         self.set(SP, choice - record::SIZE);
         self.set(FAILURES, self.get(FAILURES) + 1);
@@ -88,7 +88,7 @@ impl Store {
     fn forget(&mut self, choice: Address) {
         let previous = self.recorded(choice, record::PREVIOUS);
         self.set(CHOICE, previous);
-        self.set(BOUNDARY, self.recorded(previous, record::HP));
+        self.set(BOUNDARY, self.recorded(previous, record::HP).max(self.get(FLOOR)));
     }
 
     /// It is its own predecessor.
@@ -138,8 +138,34 @@ impl Store {
         })
     }
 
+    /// A branch that is cut off has not failed, so an equation that it might yet have dropped must not answer.
+    pub fn withhold_exclusive_choices(&mut self, code: &Code) {
+        let (mut choice, mut top, mut oldest_constrained) = (self.get(CHOICE), self.get(TRAIL), u64::MAX);
+        while choice != self.first_choice() && oldest_constrained > 1 {
+            let bottom = self.recorded(choice, record::TRAIL);
+            self.charge(1 + ((top - bottom) / TRAIL_ENTRY) as usize);
+            for entry in (bottom..top).step_by(TRAIL_ENTRY as usize) {
+                let before = Header(self.get(entry + WORD));
+                if self.get(entry) == TAINT {
+                    return;
+                } else if before.is(Kind::Variable) {
+                    oldest_constrained = oldest_constrained.min(before.stamp());
+                }
+            }
+            let alternative = choice - record::SIZE - WORD;
+            let resume = code[Label::from_word(self.memory[alternative])].as_resume();
+            let is_exclusive =
+                resume.is_some_and(|resume| matches!(resume.role, Role::Alternative { exclusive: true }));
+            if is_exclusive && oldest_constrained >= Header(self.recorded(choice, record::CLOCK)).stamp() {
+                self.memory[alternative] = Builtin::Fail.word();
+            }
+            (choice, top) = (self.recorded(choice, record::PREVIOUS), bottom);
+        }
+    }
+
     pub fn commit(&mut self, mark: Word, cut: bool) {
         let choice = mark.address();
+        self.charge(((self.get(TRAIL) - self.recorded(choice, record::TRAIL)) / TRAIL_ENTRY) as usize);
         match self.is_clean(choice) {
             true if cut || choice == self.get(CHOICE) => self.cut(choice),
             true => self.memory[choice - record::SIZE - WORD] = Builtin::Fail.word(),

@@ -1,58 +1,76 @@
-//! The copying collector, for one generation or both.
+//! One collection: its roots, and the tidying of the trail.
 //!
-//! The trail is undone while it runs. A cell that backtracking may need is then an ordinary unevaluated cell, and
-//! every indirection that is left is permanent and can be skipped.
+//! The trail is undone while it runs, so every indirection that is left is permanent and can be skipped. Choice points
+//! are then traced from the oldest on. An assignment to something that its choice point cannot reach need never be
+//! undone, and loses its entry.
 
-use std::ops::Range;
-
+use super::Store;
+use super::copier::Copier;
 use super::layout::*;
-use super::{Memory, Store};
-use crate::machine::word::{Address, Header, Kind, Numerals, WORD, Word};
-use crate::rules::ConId;
+use crate::machine::code::{Code, Label, STATICS};
+use crate::machine::word::{Address, Header, Kind, WORD, Word};
 
-struct Copier<'a> {
-    memory: &'a mut Memory,
-    zero_of: &'a [Option<ConId>],
-    nursery: Address,
-    /// The part of the old generation that is collected too.
-    old: Range<Address>,
-    free: Address,
-    epoch: usize,
-    keeps_suspensions_whole: bool,
-    chain: Vec<Address>,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    Young,
+    Both,
+    /// Also reads the code that is still to run, to forget the constants that it does not mention.
+    Thorough,
 }
 
 impl Store {
-    /// Copies what is live in the nursery and in `old` to `to`, and gives the end of the copy.
-    pub(super) fn evacuate(&mut self, old: Range<Address>, to: Address, arguments: usize) -> Address {
-        let remembered = self.tidy_trail();
-        let entries = (self.regions.trail..self.get(TRAIL)).step_by(TRAIL_ENTRY as usize).collect::<Vec<_>>();
-        entries.iter().rev().for_each(|&entry| self.swap_with_trail(entry));
+    /// The machine is about to go to `next`.
+    pub(super) fn evacuate(&mut self, copier: &mut Copier, extent: Extent, code: &Code, next: Label) {
+        let mut entry = self.get(TRAIL);
+        while entry > self.regions.trail {
+            entry -= TRAIL_ENTRY;
+            self.swap_with_trail(entry);
+        }
+        let remembered = std::mem::take(&mut self.remembered);
+        // A suspension that backtracking leads back to may have to be run or shown again.
+        let is_careful = self.has_choices() && (code.shows_suspensions || self.demands.interrupts_pure_work);
+        let is_major = extent != Extent::Young;
+        let forgets_globals = extent == Extent::Thorough && !is_careful && !self.demands.undoes_pure_work;
+        let active = if is_major { self.regions.stack } else { self.first_pointer_from(self.regions.young()) };
+        if !is_careful {
+            self.drop_dead_weight(code, STATICS, active);
+        }
+        if !is_major {
+            remembered.into_iter().for_each(|place| copier.update_old(&mut self.memory, place));
+        } else if !forgets_globals {
+            code.globals.keys().for_each(|&cell| copier.update_old(&mut self.memory, cell));
+        }
+        copier.update_all(&mut self.memory, CONSTRAINTS..ARGUMENTS);
+        let newest = self.trace_choices(copier, active);
+        if is_careful {
+            self.drop_dead_weight(code, if is_major { self.regions.old[0] } else { self.regions.young() }, active);
+        }
+        let top = self.get(SP);
+        copier.update_all(&mut self.memory, newest.max(active)..top);
+        copier.update_all(&mut self.memory, ARGUMENTS..ARGUMENTS + code[next].arity as u64 * WORD);
+        copier.scan(&mut self.memory);
+        if forgets_globals {
+            self.trace_globals(copier, code, next);
+        }
 
-        let roots = [
-            CONSTRAINTS..ARGUMENTS + arguments as u64 * WORD,
-            self.regions.stack..self.get(SP),
-            self.regions.trail..self.get(TRAIL),
-        ];
-        let is_minor = old.is_empty();
-        let mut copier = Copier {
-            memory: &mut self.memory,
-            zero_of: &self.zero_of,
-            nursery: self.regions.nursery,
-            old,
-            free: to,
-            epoch: self.policy.epoch(),
-            keeps_suspensions_whole: self.keeps_suspensions_whole,
-            chain: Vec::new(),
-        };
-        roots.into_iter().for_each(|roots| copier.update_all(roots));
-        remembered.into_iter().filter(|_| is_minor).for_each(|cell| copier.update(cell));
-        let end = copier.scan(to);
-
-        entries.iter().for_each(|&entry| self.swap_with_trail(entry));
+        (self.regions.trail..self.get(TRAIL))
+            .step_by(TRAIL_ENTRY as usize)
+            .for_each(|entry| self.swap_with_trail(entry));
+        self.remembered = std::mem::take(&mut copier.remembered);
         self.set(HP, self.regions.nursery);
-        self.set(BOUNDARY, self.regions.nursery);
-        end
+        self.set(FLOOR, 0);
+        self.set(BOUNDARY, self.recorded(self.get(CHOICE), record::HP));
+    }
+
+    /// No word of the stack below this place points to `lowest` or above. The bottom of a deep stack is mostly old,
+    /// so it is passed over in bulk, with no branch for each word.
+    fn first_pointer_from(&self, lowest: Address) -> Address {
+        const RUN: usize = 32;
+        let stack = self.memory.slice(self.regions.stack, ((self.get(SP) - self.regions.stack) / WORD) as usize);
+        // The top bit is set unless the word is immediate or below `lowest`.
+        let sign = |word: &Word| !(word.0 << 63 | word.0 << 62 | word.0.wrapping_sub(lowest));
+        let is_quiet = |run: &&[Word; RUN]| run.iter().map(sign).fold(0, |all, one| all | one) >> 63 == 0;
+        self.regions.stack + (stack.as_chunks().0.iter().take_while(is_quiet).count() * RUN) as u64 * WORD
     }
 
     fn swap_with_trail(&mut self, entry: Address) {
@@ -60,152 +78,84 @@ impl Store {
         self.memory[entry + WORD] = std::mem::replace(&mut self.memory[address], saved);
     }
 
-    /// Keeps the entries that backtracking needs. Gives the old cells of the others, which may point to the nursery.
-    fn tidy_trail(&mut self) -> Vec<Address> {
+    /// Gives the newest choice point, up to which the stack has been traced.
+    fn trace_choices(&mut self, copier: &mut Copier, active: Address) -> Address {
         let first = self.first_choice();
-        let mut choices: Vec<Address> = std::iter::successors(Some(self.get(CHOICE)), |&choice| {
-            (choice != first).then(|| self.recorded(choice, record::PREVIOUS))
-        })
-        .collect();
-        let (mut kept, mut remembered) = (self.regions.trail, Vec::new());
+        let previous = |&choice: &Address| (choice != first).then(|| self.recorded(choice, record::PREVIOUS));
+        let mut choices: Vec<Address> = std::iter::successors(Some(self.get(CHOICE)), previous).collect();
+        let (mut traced, mut kept, mut places) = (self.regions.stack, self.regions.trail, Vec::new());
         while let Some(choice) = choices.pop() {
+            copier.update_all(&mut self.memory, std::mem::replace(&mut traced, choice).max(active)..choice);
             let end = choices.last().map_or(self.get(TRAIL), |&next| self.recorded(next, record::TRAIL));
-            let (start, boundary) = (self.recorded(choice, record::TRAIL), self.recorded(choice, record::HP));
-            let clock = Header(self.recorded(choice, record::CLOCK)).stamp();
+            let entries = self.recorded(choice, record::TRAIL)..end;
             self.set(choice - record::TRAIL, kept | 1);
-            self.set(choice - record::HP, self.regions.nursery | 1);
-            let mut registers_seen = [false; ((ARGUMENTS - CONSTRAINTS) / WORD) as usize];
-            for entry in (start..end).step_by(TRAIL_ENTRY as usize) {
-                let (address, before) = (self.get(entry), Header(self.get(entry + WORD)));
-                let is_needed = match address {
-                    _ if choice == first => false,
-                    CONSTRAINTS..ARGUMENTS => {
-                        !std::mem::replace(&mut registers_seen[((address - CONSTRAINTS) / WORD) as usize], true)
-                    }
-                    _ if address >= self.regions.nursery => address < boundary,
-                    _ if before.is(Kind::Variable) => before.stamp() < clock,
-                    _ => self.policy.clock_before(before.epoch()) < clock,
-                };
-                if is_needed {
-                    self.memory.copy(entry, kept, 2);
-                    kept += TRAIL_ENTRY;
-                } else if address < self.regions.nursery {
-                    remembered.push(address);
+            if choice != first {
+                self.set(choice - record::HP, self.regions.nursery | 1);
+                copier.scan(&mut self.memory);
+            }
+            let start = kept;
+            kept = self.tidy(copier, choice, entries, kept, &mut places);
+            for place in places.drain(..) {
+                match place < self.regions.young() && place >= ARGUMENTS {
+                    true => copier.update_old(&mut self.memory, place),
+                    false => copier.update(&mut self.memory, place),
                 }
             }
+            (start..kept).step_by(TRAIL_ENTRY as usize).for_each(|entry| copier.update(&mut self.memory, entry + WORD));
         }
         self.set(TRAIL, kept);
-        remembered
-    }
-}
-
-impl Copier<'_> {
-    #[inline]
-    fn is_collected(&self, word: Word) -> bool {
-        word.is_pointer() && (word.0 >= self.nursery || self.old.contains(&word.0))
-    }
-
-    #[inline]
-    fn update(&mut self, place: Address) {
-        let word = self.memory[place];
-        if self.is_collected(word) {
-            self.memory[place] = self.forward(word);
+        // Nothing can be reached through the first choice point, so what it traced may wait for the other roots.
+        if traced != first {
+            copier.scan(&mut self.memory);
         }
+        traced
     }
 
-    #[inline]
-    fn update_all(&mut self, places: Range<Address>) {
-        let mut place = places.start;
-        while place < places.end {
-            self.update(place);
-            place += WORD;
-        }
-    }
-
-    /// Cheney's scan. Headers are not pointers, so only the limbs of big numbers need passing over.
-    fn scan(&mut self, mut place: Address) -> Address {
-        while place < self.free {
-            let word = self.memory[place];
-            if self.is_collected(word) {
-                self.memory[place] = self.forward(word);
-            } else if Header(word.0).is(Kind::Big) {
-                place += (self.memory[place + WORD].0 + 1) * WORD;
-            }
-            place += WORD;
-        }
-        place
-    }
-
-    #[inline(always)]
-    fn forward(&mut self, mut word: Word) -> Word {
-        let header = loop {
-            let first = self.memory[word.address()];
-            if first.is_header() {
-                break Header(first.0);
-            }
-            word = first;
-            if !self.is_collected(word) {
-                return word;
-            }
-        };
-        let (address, tag) = (word.address(), word.0 & Word::TAG_MASK);
-        let destination = match header.kind() {
-            Kind::Moved => header.destination(),
-            Kind::Constructor if header.size() == 1 && self.zero_of[header.id()].is_some() => {
-                return self.successors(word, header);
-            }
-            Kind::Variable => self.copy(address, header, usize::from(header.has(Header::WATCHED))),
-            Kind::Big => self.copy(address, header, self.memory[address + WORD].0 as usize + 1),
-            Kind::Suspension if header.has(Header::CLAIMED) && !self.keeps_suspensions_whole => {
-                self.promote(address, header.without_fields())
-            }
-            _ => self.promote(address, header),
-        };
-        Word(destination | tag)
-    }
-
-    #[inline(always)]
-    fn promote(&mut self, address: Address, header: Header) -> Address {
-        let stamped = if address >= self.nursery { header.with_epoch(self.epoch) } else { header };
-        self.copy(address, stamped, header.size())
-    }
-
-    #[inline(always)]
-    fn copy(&mut self, address: Address, header: Header, size: usize) -> Address {
-        let destination = self.free;
-        self.memory[destination] = header.word();
-        self.memory.copy(address + WORD, destination + WORD, size);
-        self.memory[address] = Header::moved(destination).word();
-        self.free += (size as u64 + 1) * WORD;
-        destination
-    }
-
-    /// A chain of successors that has been evaluated to its end becomes a numeral. Any other is copied in one go.
-    fn successors(&mut self, first: Word, header: Header) -> Word {
-        let numerals = Numerals::of(self.zero_of[header.id()].unwrap_or(ConId::ZERO));
-        let mut word = first;
-        while self.is_collected(word) {
-            let content = self.memory[word.address()];
-            if !content.is_header() {
-                word = content;
-            } else if Header(content.0).key() == header.key() {
-                self.chain.push(word.address());
-                word = self.memory[word.address() + WORD];
-            } else {
-                break;
-            }
-        }
-        let mut value = numerals.decode(word).filter(|end| numerals.encode(end + self.chain.len() as u64).is_some());
-        while let Some(address) = self.chain.pop() {
-            value = value.map(|value| value + 1);
-            word = match value.and_then(|value| numerals.encode(value)) {
-                Some(numeral) => {
-                    self.memory[address] = numeral;
-                    numeral
+    /// Moves the entries that `choice` needs to `kept`, and gives their end. The others are carried out for good, and
+    /// the words that this changes outside the collected data are added to `places`.
+    fn tidy(
+        &mut self,
+        copier: &mut Copier,
+        choice: Address,
+        entries: std::ops::Range<Address>,
+        mut kept: Address,
+        places: &mut Vec<Address>,
+    ) -> Address {
+        let clock = Header(self.recorded(choice, record::CLOCK)).stamp();
+        let mut register_entries = [None; ((ARGUMENTS - CONSTRAINTS) / WORD) as usize];
+        let mut oldest_dropped = clock;
+        for entry in entries.step_by(TRAIL_ENTRY as usize) {
+            let (address, value) = (self.get(entry), self.memory[entry + WORD]);
+            let offset = if address & INTERIOR == 0 { 0 } else { WORD | INTERIOR };
+            let (owner, header) = (address - offset, Header(self.get(address - offset)));
+            let is_collected = copier.is_collected(owner);
+            let reached = if is_collected { header.is(Kind::Moved).then(|| header.destination()) } else { Some(owner) };
+            let Some(owner) = reached else {
+                if header.is(Kind::Variable) {
+                    oldest_dropped = oldest_dropped.min(header.stamp());
                 }
-                None => Word::object(self.promote(address, Header(self.memory[address].0))),
+                self.memory[address] = value;
+                continue;
             };
+            let header = Header(self.get(owner));
+            if choice == self.first_choice() || header.is(Kind::Variable) && header.stamp() >= clock {
+                self.memory[owner + offset] = value;
+                places.push((owner + offset) & !INTERIOR);
+                continue;
+            }
+            // Only the last value of a register matters.
+            let register =
+                address.checked_sub(CONSTRAINTS).and_then(|at| register_entries.get_mut((at / WORD) as usize));
+            let slot = register.map_or(kept, |earlier| *earlier.get_or_insert(kept));
+            (self.memory[slot], self.memory[slot + WORD]) = (Word(owner + offset), value);
+            kept = kept.max(slot + TRAIL_ENTRY);
         }
-        word
+        // A commit must still see that an outer variable was constrained, so one of its age stands in for it.
+        if oldest_dropped < clock && choice != self.first_choice() {
+            let variable = copier.add_old(&mut self.memory, Header::variable(oldest_dropped).word());
+            (self.memory[kept], self.memory[kept + WORD]) = (variable, Word::NONE);
+            kept += TRAIL_ENTRY;
+        }
+        kept
     }
 }

@@ -1,15 +1,15 @@
 //! Where things are. Native code relies on every offset here.
 //!
 //! ```text
-//! registers | arguments | table of native code | constants | old space × 2 | nursery | stack | trail
+//! registers | arguments | constants | table of native code | old × 2 | survivors × 2 | nursery | stack | trail
 //! ```
 //!
-//! The nursery lies above everything else that can be assigned, so one comparison tells whether to trail.
+//! Younger regions lie above older ones, so one comparison tells whether an assignment must be recorded.
 
 use std::io;
 
 use super::Memory;
-use crate::machine::code::STATICS;
+use crate::machine::code::{Code, Label, STATICS};
 use crate::machine::word::{Address, WORD};
 
 /// The first free word of the stack, which grows upwards.
@@ -24,35 +24,43 @@ pub const STACK_LIMIT: Address = 32;
 pub const TRAIL: Address = 40;
 /// The end of the newest choice record.
 pub const CHOICE: Address = 48;
-/// `HP` at the newest choice point: what lies below is trailed.
+/// What lies below this is old, or outlives backtracking, and so an assignment to it is recorded.
 pub const BOUNDARY: Address = 56;
 /// The header for a new variable.
 pub const CLOCK: Address = 64;
 /// The choices on this branch as a small number, with its pauses in the upper half.
 pub const DEPTH: Address = 72;
-/// The greatest lower half of `DEPTH` that is allowed.
-pub const DEPTH_BOUND: Address = 80;
+/// Backtracking frees no heap below this, since an older pure suspension may have its value there.
+pub const FLOOR: Address = 80;
 pub const FAILURES: Address = 88;
-/// Where native code was going when it left.
-pub const LABEL: Address = 96;
-/// The `Store` itself, for the helpers of native code.
-pub const STORE: Address = 104;
-pub const GUESSES: Address = 112;
+pub const GUESSES: Address = 96;
 /// The greatest lower half of `DEPTH` so far.
-pub const DEEPEST: Address = 120;
+pub const DEEPEST: Address = 104;
+/// The greatest lower half of `DEPTH` that is allowed.
+pub const DEPTH_BOUND: Address = 112;
+/// How many more calls that match no equation are to be reported.
+pub const REPORTS: Address = 120;
+/// The nodes walked over that do not yet make a step.
+pub const NODES: Address = 128;
+/// The `Store` itself, and a third argument, for the helpers of native code.
+pub const STORE: Address = 136;
+pub const EXTRA: Address = 144;
 /// A cell that holds the list of all constraints.
-pub const CONSTRAINTS: Address = 128;
+pub const CONSTRAINTS: Address = 152;
 /// A cell that is assigned only to leave a mark of nondeterminism on the trail.
-pub const TAINT: Address = 136;
+pub const TAINT: Address = 160;
 /// Cells for a trace: the last step on this branch, and the pending goals.
-pub const STEP: Address = 144;
-pub const GOALS: Address = 152;
-pub const ARGUMENTS: Address = 160;
-/// For each label its native entry, and a word that holds its arity and frame size.
-pub const TABLE: Address = (4 << 20) + 2048;
+pub const STEP: Address = 168;
+pub const GOALS: Address = 176;
+pub const ARGUMENTS: Address = 184;
+
+/// Work on this many nodes counts as one step, so that limits are looked at in time.
+pub const NODES_PER_STEP: u64 = 32;
 
 /// An address, and what it held.
 pub const TRAIL_ENTRY: u64 = 2 * WORD;
+/// Set in the address of an entry for the field of a watched variable. All others are for a first word.
+pub const INTERIOR: u64 = 1;
 
 /// A choice point is the frame of its alternative, this record, and then a barrier. Offsets are back from the
 /// record's end, and each field has its lowest bit set so that the collector passes over it.
@@ -67,46 +75,68 @@ pub mod record {
     pub const SIZE: u64 = 48;
 }
 
-/// Room past each limit, for what one instruction or routine can add before the next check.
-const SLACK: u64 = 64 << 20;
-const SMALL_START: u64 = 2 << 20;
+pub const SURVIVOR_SPACE: u64 = 4 << 20;
+/// Room past each limit, for what a routine can add before the next check.
+pub const SLACK: u64 = 8 << 20;
+const LARGE_PAGE: u64 = 2 << 20;
 const LARGEST_CAPACITY: u64 = 256 << 30;
-const SMALLEST_CAPACITY: u64 = 16 << 20;
+const SMALLEST_CAPACITY: u64 = 8 << 20;
 
 #[derive(Clone, Debug)]
 pub struct Regions {
     /// The most memory that the regions are sized for.
     pub capacity: u64,
+    /// For each label its native entry and the size of its frame.
+    pub table: Address,
     pub old: [Address; 2],
+    pub survivors: [Address; 2],
     pub nursery: Address,
     pub stack: Address,
     pub trail: Address,
+    end: Address,
 }
 
 impl Regions {
-    pub fn reserve(statics: u64, limit: u64) -> io::Result<(Regions, Memory)> {
-        let mut capacity = limit.clamp(SMALLEST_CAPACITY, LARGEST_CAPACITY).next_multiple_of(SMALLEST_CAPACITY);
-        loop {
-            let size = capacity + SLACK;
-            let first = (STATICS + statics).next_multiple_of(SLACK);
-            let regions = Regions {
-                capacity,
-                old: [first, first + size],
-                nursery: first + 2 * size,
-                stack: first + 3 * size,
-                trail: first + 4 * size,
-            };
-            match Memory::reserve(regions.trail + 2 * size) {
-                Ok(memory) => {
-                    // The start of each region keeps small pages, so that a small query stays small.
-                    (0..5)
-                        .map(|index| first + index * size)
-                        .for_each(|start| memory.prefer_large_pages(start + SMALL_START..start + size));
-                    return Ok((regions, memory));
-                }
-                Err(error) if capacity == SMALLEST_CAPACITY => return Err(error),
-                Err(_) => capacity = (capacity / 2).next_multiple_of(SMALLEST_CAPACITY),
-            }
+    fn new(code: &Code, capacity: u64) -> Regions {
+        let size = (capacity + SLACK + code.largest_allocation()).next_multiple_of(LARGE_PAGE);
+        let table = (STATICS + code.statics.len() as u64 * WORD).next_multiple_of(1 << Label::SHIFT);
+        let old = (table + ((code.labels.len() as u64) << Label::SHIFT)).next_multiple_of(LARGE_PAGE);
+        let survivors = old + 2 * size;
+        let nursery = survivors + 2 * SURVIVOR_SPACE;
+        Regions {
+            capacity,
+            table,
+            old: [old, old + size],
+            survivors: [survivors, survivors + SURVIVOR_SPACE],
+            nursery,
+            stack: nursery + size,
+            trail: nursery + 2 * size,
+            end: nursery + 4 * size,
         }
+    }
+
+    /// Reserves address space for `limit` bytes. If that is scarce, it takes at most half of what is left.
+    pub fn reserve(code: &Code, limit: u64) -> io::Result<(Regions, Memory)> {
+        let mut regions = Regions::new(code, limit.clamp(SMALLEST_CAPACITY, LARGEST_CAPACITY));
+        while regions.capacity > SMALLEST_CAPACITY && Memory::reserve(2 * regions.end).is_err() {
+            regions = Regions::new(code, (regions.capacity / 4 * 3).max(SMALLEST_CAPACITY));
+        }
+        let memory = Memory::reserve(regions.end)?;
+        // The start of each region keeps small pages, so that a small query stays small.
+        let [first, second] = regions.old;
+        let large = [first, second, regions.survivors[0], regions.nursery, regions.stack, regions.trail, regions.end];
+        large.windows(2).for_each(|pair| memory.prefer_large_pages(pair[0] + LARGE_PAGE..pair[1]));
+        Ok((regions, memory))
+    }
+
+    /// Whether the system gave less address space than `limit` bytes of memory need.
+    pub fn is_cramped(&self, limit: u64) -> bool {
+        self.capacity < limit.min(LARGEST_CAPACITY)
+    }
+
+    /// Everything from here to the stack is collected every time.
+    #[inline]
+    pub fn young(&self) -> Address {
+        self.survivors[0]
     }
 }

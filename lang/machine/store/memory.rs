@@ -9,6 +9,8 @@ use memmap2::{MmapMut, MmapOptions};
 use crate::machine::word::{Address, WORD, Word};
 
 const PAGE: u64 = 64 << 10;
+/// So many words are copied at once.
+pub const CHUNK: usize = 4;
 
 pub struct Memory(MmapMut);
 
@@ -44,6 +46,31 @@ impl Memory {
     #[inline]
     pub fn copy(&mut self, from: Address, to: Address, length: usize) {
         (0..length as u64).for_each(|index| self[to + index * WORD] = self[from + index * WORD]);
+    }
+
+    /// The same, but a few words after the copy may be overwritten too. Most objects then need no loop.
+    #[inline(always)]
+    pub fn copy_loosely(&mut self, from: Address, to: Address, length: usize) {
+        let mut done = 0;
+        loop {
+            let chunk: [Word; CHUNK] = self.slice(from + done as u64 * WORD, CHUNK).as_chunks().0[0];
+            self.slice_mut(to + done as u64 * WORD, CHUNK).as_chunks_mut().0[0] = chunk;
+            done += CHUNK;
+            if done >= length {
+                break;
+            }
+        }
+    }
+
+    /// A hint that `address`, which may be any number, is about to be read.
+    #[inline(always)]
+    pub fn prefetch(&self, address: Address) {
+        let _pointer = self.0.as_ptr().wrapping_add(address as usize);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: the instruction never faults, and every x86-64 processor has it.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_pointer.cast());
+        }
     }
 
     /// What native code adds every address to.

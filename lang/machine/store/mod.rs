@@ -2,14 +2,22 @@
 
 mod choice;
 mod collect;
+mod copier;
+mod equal;
+mod frames;
+mod globals;
 pub mod layout;
 mod memory;
 mod numbers;
 mod occurs;
 mod policy;
+mod purity;
 mod unify;
 
+pub use equal::{Equality, Meetings};
+pub use frames::Frame;
 pub use memory::Memory;
+pub use numbers::Number;
 pub use unify::Unified;
 
 use std::io;
@@ -30,18 +38,29 @@ pub enum Shape {
     Suspension(Header),
 }
 
+/// What a search asks of pure suspensions.
+#[derive(Clone, Copy, Default)]
+pub struct Demands {
+    /// Backtracking undoes their evaluation, so that an answer prints alike in every round.
+    pub undoes_pure_work: bool,
+    /// Their evaluation may be cut off.
+    pub interrupts_pure_work: bool,
+}
+
 pub struct Store {
     pub memory: Memory,
     pub regions: Regions,
     policy: Policy,
-    zero_of: Vec<Option<ConId>>,
+    pub demands: Demands,
     /// See [`Code::can_abandon`].
-    keeps_suspensions_whole: bool,
+    pub keeps_suspensions_whole: bool,
+    /// The words of the old generation, and the global cells, that may point to a younger one.
+    remembered: Vec<Address>,
+    /// Memory that the machine holds outside the store.
+    pub held: u64,
     pairs: Vec<(Word, Word)>,
     /// The pairs that [`Store::unify_simply`] could not settle.
     pub leftovers: Vec<(Word, Word)>,
-    /// Set to the number of pairs that it took, when it stops short for that reason.
-    pub spent_budget: u64,
     /// The variables that it has bound to terms that may hold calls, with their headers.
     bound: Vec<(Word, Header)>,
     visits: Vec<occurs::Visit>,
@@ -49,34 +68,37 @@ pub struct Store {
 
 impl Store {
     /// Reserves address space for `limit` bytes or, if the system refuses, for as much as it allows.
-    pub fn new(code: &Code, limit: u64, nursery: Nursery) -> io::Result<Store> {
-        let (regions, mut memory) = Regions::reserve(code.statics.len() as u64 * WORD, limit)?;
-        memory.slice_mut(STATICS, code.statics.len()).copy_from_slice(&code.statics);
-        let (zero_of, keeps_suspensions_whole) = (code.zero_of.clone(), code.can_abandon);
-        let policy = Policy::new(&regions, nursery);
+    pub fn new(code: &mut Code, limit: u64, nursery: Nursery, demands: Demands) -> io::Result<Store> {
+        let (regions, mut memory) = Regions::reserve(code, limit)?;
+        let statics = std::mem::take(&mut code.statics);
+        memory.slice_mut(STATICS, statics.len()).copy_from_slice(&statics);
         Ok(Store {
             memory,
+            policy: Policy::new(&regions, nursery),
             regions,
-            policy,
-            zero_of,
-            keeps_suspensions_whole,
+            demands,
+            keeps_suspensions_whole: code.can_abandon,
+            remembered: Vec::new(),
+            held: statics.len() as u64 * WORD,
             pairs: Vec::new(),
             leftovers: Vec::new(),
-            spent_budget: 0,
             bound: Vec::new(),
             visits: Vec::new(),
         })
     }
 
     /// Empties the heap, and leaves the one choice point that ends the search.
-    pub fn reset(&mut self) {
+    pub fn reset(&mut self, code: &Code) {
         self.policy.reset(&self.regions);
+        self.remembered.clear();
+        code.globals.iter().for_each(|(&cell, header)| self.memory[cell] = header.word());
         for (register, value) in [
             (SP, self.regions.stack),
-            (HP, self.regions.nursery),
+            (HP, self.regions.young()),
+            (FLOOR, 0),
             (TRAIL, self.regions.trail),
             (CHOICE, self.first_choice()),
-            (CLOCK, Header::new(Kind::Variable, 0, 0).0),
+            (CLOCK, Header::variable(0).0),
             (DEPTH, Word::small(0).0),
             (FAILURES, 0),
             (CONSTRAINTS, Word::NONE.0),
@@ -90,6 +112,8 @@ impl Store {
         }
         self.push_frame(&[], Builtin::Fail);
         self.push_choice(&[], Builtin::Exhausted.label());
+        // Nothing is undone for that choice point, so to it all young data is new.
+        self.set(HP, self.regions.nursery);
         self.set_limits();
     }
 
@@ -106,6 +130,14 @@ impl Store {
     #[inline]
     pub fn count_steps(&mut self, steps: u64) {
         self.set(FUEL, self.get(FUEL).wrapping_sub(steps));
+    }
+
+    /// Accounts for a walk over so many nodes.
+    #[inline]
+    pub fn charge(&mut self, nodes: usize) {
+        let nodes = self.get(NODES) + nodes as u64;
+        self.set(NODES, nodes % NODES_PER_STEP);
+        self.count_steps(nodes / NODES_PER_STEP);
     }
 
     #[inline]
@@ -220,19 +252,58 @@ impl Store {
         !word.is_pointer() || word.is_object() && self.header(word).has(Header::GROUND)
     }
 
+    /// For a word without indirections.
+    #[inline]
+    pub fn is_pure(&self, word: Word) -> bool {
+        !word.is_pointer() || self.header(word).has(Header::PURE)
+    }
+
     /// Overwrites the first word of a cell or object. Old ones are trailed, for backtracking and for the collector.
     #[inline]
     pub fn assign(&mut self, address: Address, word: Word) {
         if address < self.get(BOUNDARY) {
-            let top = self.get(TRAIL);
-            self.memory[top] = Word(address);
-            self.memory[top + WORD] = self.memory[address];
-            self.set(TRAIL, top + TRAIL_ENTRY);
+            self.record(address);
         }
         self.memory[address] = word;
     }
 
-    /// Starts on a suspension. One that is run in tail position shares the update of the one before it.
+    /// As [`Store::assign`], for the one field of a watched variable.
+    pub fn assign_watchers(&mut self, variable: Word, watchers: Word) {
+        // The first entry shows that the variable was constrained.
+        self.assign(variable.0, self.memory[variable.0]);
+        if variable.0 < self.get(BOUNDARY) {
+            self.record((variable.0 + WORD) | INTERIOR);
+        }
+        self.memory[variable.0 + WORD] = watchers;
+    }
+
+    #[inline]
+    fn record(&mut self, address: Address) {
+        let top = self.get(TRAIL);
+        self.memory[top] = Word(address);
+        self.memory[top + WORD] = self.memory[address];
+        self.set(TRAIL, top + TRAIL_ENTRY);
+    }
+
+    /// A closure that lacks at least two arguments, with one more.
+    pub fn extend(&mut self, closure: Word, argument: Word) -> Word {
+        let (header, address) = (self.header(closure), self.get(HP));
+        let end = address + (header.size() as u64 + 1) * WORD;
+        self.memory.copy(closure.address(), address, header.size() + 1);
+        self.memory[address] = header.extended().word();
+        self.memory[end] = argument;
+        self.set(HP, end + WORD);
+        Word::object(address)
+    }
+
+    /// Whether the word in the frame of an update is still a suspension. A trace overwrites a call before it returns,
+    /// and the collector then skips its cell.
+    #[inline]
+    pub fn is_running(&self, word: Word) -> bool {
+        word.is_cell() && self.header(word).is(Kind::Suspension)
+    }
+
+    /// Starts on a suspension of general code. One that is run in tail position shares the update of the one before it.
     pub fn claim(&mut self, suspension: Word) {
         let top = self.get(SP);
         if self.memory[top - WORD] == Builtin::Update.word() && !self.keeps_suspensions_whole {

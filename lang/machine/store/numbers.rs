@@ -2,24 +2,43 @@
 
 use dashu_int::UBig;
 
+use super::layout::BOUNDARY;
 use super::{Shape, Store};
 use crate::machine::word::{Header, Kind, Numerals, WORD, Word};
 use crate::rules::ConId;
 
+/// A chain of successors may be a cycle, so it is read a piece at a time.
+pub const LONGEST_CHAIN: usize = 4096;
+
+/// `sucᶜᵒᵘⁿᵗ(rest)`. No rest means zero.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Number {
+    pub count: UBig,
+    /// A variable or a suspension, or more successors where reading stopped.
+    pub rest: Option<Word>,
+}
+
+impl Number {
+    pub fn exactly(count: UBig) -> Number {
+        Number { count, rest: None }
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.count.is_zero() && self.rest.is_none()
+    }
+
+    pub fn limbs(&self) -> usize {
+        self.count.as_words().len()
+    }
+
+    /// Takes the successors that both have off both.
+    pub fn cancel(&mut self, other: &mut Number) {
+        let (smaller, larger) = if self.count <= other.count { (self, other) } else { (other, self) };
+        larger.count -= std::mem::take(&mut smaller.count);
+    }
+}
+
 impl Store {
-    pub fn is_successor(&self, header: Header) -> bool {
-        header.is(Kind::Constructor) && self.zero_of[header.id()].is_some()
-    }
-
-    /// The zero of the type of an object, if it is a number.
-    pub fn zero_of(&self, header: Header) -> Option<ConId> {
-        match header.kind() {
-            Kind::Constructor => self.zero_of[header.id()],
-            Kind::Big | Kind::Offset => Some(ConId(header.id())),
-            _ => None,
-        }
-    }
-
     /// A small or a big numeral.
     pub fn magnitude(&self, word: Word) -> UBig {
         if !word.is_pointer() {
@@ -29,46 +48,94 @@ impl Store {
         UBig::from_words(&limbs.iter().map(|limb| limb.0).collect::<Vec<_>>())
     }
 
-    /// A number as `sucᶜᵒᵘⁿᵗ(rest)`, read until `enough` is reached. No rest means zero.
-    pub fn gather(&self, mut word: Word, enough: Option<&UBig>) -> (UBig, Option<Word>) {
-        let mut count = UBig::ZERO;
+    /// Reads a number until `enough` is reached, and tells how many links that took.
+    pub fn read_number(&self, mut word: Word, enough: Option<&UBig>) -> (Number, usize) {
+        let (mut count, mut links) = (UBig::ZERO, 0);
         loop {
             let (resolved, shape) = self.inspect(word);
             word = match shape {
-                Shape::Immediate => return (count + self.magnitude(resolved), None),
-                Shape::Object(header) if header.is(Kind::Big) => return (count + self.magnitude(resolved), None),
-                Shape::Object(header) if enough.is_none_or(|enough| count < *enough) => {
-                    count += if header.is(Kind::Offset) { self.magnitude(self.field(resolved, 0)) } else { UBig::ONE };
-                    self.field(resolved, header.size() - 1)
+                Shape::Object(header) if header.is(Kind::Offset) => {
+                    if links == LONGEST_CHAIN || enough.is_some_and(|enough| count >= *enough) {
+                        return (Number { count, rest: Some(resolved) }, links);
+                    }
+                    count += self.magnitude(self.field(resolved, 0));
+                    links += 1;
+                    self.field(resolved, 1)
                 }
-                _ => return (count, Some(resolved)),
+                Shape::Immediate | Shape::Object(_) => {
+                    return (Number::exactly(count + self.magnitude(resolved)), links);
+                }
+                Shape::Variable(_) | Shape::Suspension(_) => return (Number { count, rest: Some(resolved) }, links),
             };
         }
     }
 
+    /// As [`Store::read_number`], but charged. A pure chain is shortened for the next reader.
+    pub fn gather(&mut self, word: Word, enough: Option<&UBig>) -> Number {
+        let (number, links) = self.read_number(word, enough);
+        self.charge(links + number.limbs());
+        if links > 1 {
+            self.shorten(self.resolve(word), links);
+        }
+        number
+    }
+
+    /// Makes each of a chain's first links skip all the others.
+    fn shorten(&mut self, first: Word, links: usize) {
+        if !self.is_pure(first) || self.demands.undoes_pure_work {
+            return;
+        }
+        let next = |&link: &Word| Some(self.resolve(self.field(link, 1)));
+        let chain: Vec<Word> = std::iter::successors(Some(first), next).take(links).collect();
+        let counts: Vec<Word> = chain.iter().map(|&link| self.field(link, 0)).collect();
+        let (rest, mut total) = (self.resolve(self.field(chain[links - 1], 1)), Word::small(0));
+        for (link, count) in chain.into_iter().zip(counts).rev() {
+            let Some(sum) = Numerals::NUMBER.add(total, count) else { return };
+            total = sum;
+            self.memory[link.address() + WORD] = total;
+            self.memory[link.address() + 2 * WORD] = rest;
+            if link.address() < self.get(BOUNDARY) {
+                self.keep(link.address() + 2 * WORD, rest);
+            }
+        }
+    }
+
     /// The inverse of [`Store::gather`].
-    pub fn number(&mut self, zero: ConId, count: &UBig, rest: Option<Word>) -> Word {
-        match rest {
+    pub fn number(&mut self, zero: ConId, Number { count, rest }: &Number) -> Word {
+        match *rest {
             Some(rest) if count.is_zero() => rest,
             Some(rest) => {
-                let count = self.number(ConId::ZERO, count, None);
-                self.object(Kind::Offset, zero.0, &[count, rest])
+                let header = Header::new(Kind::Offset, zero.0, 2).pure_if(self.is_pure(self.resolve(rest)));
+                let count = self.numeral(ConId::ZERO, count);
+                Word::object(self.allocate(header, [count, rest]))
             }
-            None => u64::try_from(count).ok().and_then(|value| Numerals::of(zero).encode(value)).unwrap_or_else(|| {
-                let limbs = count.as_words();
-                let words = [limbs.len() as u64].into_iter().chain(limbs.iter().copied()).map(Word);
-                Word::object(self.allocate(Header::new(Kind::Big, zero.0, 0).with(Header::GROUND), words))
-            }),
+            None => self.numeral(zero, count),
         }
+    }
+
+    pub fn numeral(&mut self, zero: ConId, value: &UBig) -> Word {
+        u64::try_from(value).ok().and_then(|value| Numerals::of(zero).encode(value)).unwrap_or_else(|| {
+            let limbs = value.as_words();
+            let words = [limbs.len() as u64].into_iter().chain(limbs.iter().copied()).map(Word);
+            Word::object(self.allocate(Header::new(Kind::Big, zero.0, 0).with(Header::GROUND | Header::PURE), words))
+        })
+    }
+
+    /// See [`Operation::Successors`](crate::machine::code::Operation::Successors). `of` is a value.
+    pub fn successors(&mut self, header: Header, count: Word, of: Word) -> Word {
+        let is_chain = of.is_object() && self.header(of).is(Kind::Offset);
+        let sum = is_chain.then(|| Numerals::NUMBER.add(count, self.field(of, 0))).flatten();
+        let (count, rest) = sum.map_or((count, of), |sum| (sum, self.resolve(self.field(of, 1))));
+        let numeral = Numerals::of(ConId(header.id())).raise(rest, count);
+        numeral.unwrap_or_else(|| Word::object(self.allocate(header, [count, rest])))
     }
 
     /// Takes the successors that two numbers share off both. `None` if they are seen to differ.
     pub fn cancel(&mut self, zero: ConId, left: Word, right: Word) -> Option<(Word, Word)> {
-        let ((m, left), (n, right)) = (self.gather(left, None), self.gather(right, None));
-        if left.is_none() && m < n || right.is_none() && n < m {
-            return None;
-        }
-        let common = (&m).min(&n);
-        Some((self.number(zero, &(&m - common), left), self.number(zero, &(&n - common), right)))
+        let (mut left, mut right) = (self.gather(left, None), self.gather(right, None));
+        left.cancel(&mut right);
+        let exceeds = |this: &Number, that: &Number| !this.count.is_zero() && that.is_zero();
+        let differ = exceeds(&left, &right) || exceeds(&right, &left);
+        (!differ).then(|| (self.number(zero, &left), self.number(zero, &right)))
     }
 }

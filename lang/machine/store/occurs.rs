@@ -1,4 +1,4 @@
-//! The occurs check. It marks the ground terms that it passes, so that it need not read them again.
+//! The occurs check. It marks the pure and the ground terms that it passes, so that it need not read them again.
 
 use rustc_hash::FxHashSet;
 
@@ -17,8 +17,7 @@ pub struct Contents {
     pub rigid: bool,
     /// The variable, under a call or in a function.
     pub flexible: bool,
-    /// Any variable at all.
-    pub variable: bool,
+    /// Perhaps a call or a function.
     pub suspension: bool,
     pub running_suspension: bool,
 }
@@ -26,7 +25,9 @@ pub struct Contents {
 #[derive(Clone, Copy, Default)]
 pub struct Counts {
     nodes: usize,
-    cells: usize,
+    impure: usize,
+    /// Pure, but not known to be evaluated.
+    lazy: usize,
     indirections: usize,
 }
 
@@ -36,14 +37,14 @@ pub enum Visit {
 }
 
 impl Store {
-    /// Whether `term` is small, and `variable` does not occur in it.
+    /// Whether `term`, which has no indirection, is small, and `variable` does not occur in it.
     #[inline]
     pub fn is_plainly_free_of(&self, term: Word, variable: Word) -> bool {
         let (mut pending, mut count, mut budget) = ([term; 8], 1, LARGEST_SMALL_TERM);
         while count > 0 {
             count -= 1;
             let word = pending[count];
-            if self.is_ground(word) || self.header(word).is(Kind::Variable) {
+            if self.is_pure(word) || self.header(word).is(Kind::Variable) {
                 continue;
             }
             for &field in self.fields(word) {
@@ -67,8 +68,9 @@ impl Store {
             let (word, under_call) = match visit {
                 Visit::Enter { word, under_call } => (word, under_call),
                 Visit::Leave { object, before } => {
-                    if counts.cells == before.cells && counts.nodes >= before.nodes + SMALLEST_MARKED {
-                        self.mark_ground(object, counts.indirections == before.indirections);
+                    if counts.impure == before.impure && counts.nodes >= before.nodes + SMALLEST_MARKED {
+                        let ground = if counts.lazy == before.lazy { Header::GROUND } else { 0 };
+                        self.mark(object, Header::PURE | ground, counts.indirections == before.indirections);
                     }
                     continue;
                 }
@@ -78,15 +80,16 @@ impl Store {
             counts.indirections += usize::from(resolved != word);
             let header = match shape {
                 Shape::Immediate => continue,
-                Shape::Object(header) if header.has(Header::GROUND) => {
+                Shape::Object(header) | Shape::Suspension(header) if header.has(Header::PURE) => {
+                    counts.lazy += usize::from(!header.has(Header::GROUND));
+                    found.suspension |= !header.has(Header::GROUND);
                     // Its mark may be undone, and a small term above it is worth marking.
                     counts.indirections += 1;
                     counts.nodes += SMALLEST_MARKED;
                     continue;
                 }
                 Shape::Variable(_) => {
-                    counts.cells += 1;
-                    found.variable = true;
+                    counts.impure += 1;
                     found.rigid |= resolved == variable && !under_call;
                     found.flexible |= resolved == variable && under_call;
                     continue;
@@ -95,7 +98,7 @@ impl Store {
             };
             let is_call = header.is(Kind::Suspension) || header.is(Kind::Closure);
             let is_repeated = counts.nodes > MOST_UNRECORDED && !seen.insert((resolved, under_call));
-            counts.cells += usize::from(is_call || is_repeated);
+            counts.impure += usize::from(is_call || is_repeated);
             if is_repeated {
                 continue;
             }
@@ -103,22 +106,13 @@ impl Store {
             found.running_suspension |= header.has(Header::CLAIMED);
             self.visits.push(Visit::Leave {
                 object: resolved,
-                before: Counts { cells: counts.cells - usize::from(is_call), ..counts },
+                before: Counts { impure: counts.impure - usize::from(is_call), ..counts },
             });
             for index in 0..header.size() {
                 self.visits.push(Visit::Enter { word: self.field(resolved, index), under_call: under_call || is_call });
             }
         }
+        self.charge(counts.nodes + 4 * seen.len());
         found
-    }
-
-    /// A mark that rests on a binding is undone with it. Successors stay unmarked: the collector may dissolve them.
-    pub fn mark_ground(&mut self, object: Word, is_permanent: bool) {
-        let header = self.header(object);
-        match is_permanent {
-            _ if self.is_successor(header) => {}
-            true => self.memory[object.address()] = header.with(Header::GROUND).word(),
-            false => self.assign(object.address(), header.with(Header::GROUND).word()),
-        }
     }
 }

@@ -1,10 +1,8 @@
 //! The part of unification that needs no evaluation and no allocation.
 
+use super::equal::Meetings;
 use super::{Shape, Store};
 use crate::machine::word::{Header, Kind, Word};
-
-/// Pairs handled before the rest is left over, so that limits and interrupts get their turn.
-const BUDGET: usize = 2048;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -30,7 +28,7 @@ impl Store {
         (header.stamp(), this.0) > (other.stamp(), that.0)
     }
 
-    /// See [`Exit::IfClash`](crate::machine::code::Exit::IfClash).
+    /// See [`Condition::Clashes`](crate::machine::code::Condition::Clashes).
     pub fn clash(&self, [left, right]: [Word; 2]) -> bool {
         let is_constructed = |word: Word| word.is_object() && self.header(word).is(Kind::Constructor);
         let differ = |(&left, &right): (&Word, &Word)| {
@@ -57,25 +55,33 @@ impl Store {
     pub fn unify_simply(&mut self, left: Word, right: Word) -> Unified {
         self.bound.clear();
         self.leftovers.clear();
-        self.pairs.clear();
-        let mut objects = match self.unify_roots(left, right) {
-            Roots::Clash => return Unified::Clash,
-            Roots::Settled => None,
-            Roots::Alike(left, right) => Some((left, right)),
-        };
-        let mut budget = BUDGET;
-        while let Some((left, right)) = objects.take().or_else(|| self.pairs.pop()) {
-            if budget == 0 {
-                self.spent_budget = BUDGET as u64;
-                self.leftovers.push((left, right));
-                continue;
+        let unified = match self.unify_roots(left, right) {
+            Roots::Clash => false,
+            Roots::Settled => true,
+            Roots::Alike(left, right) => {
+                let mut meetings = Meetings::default();
+                let unified = self.unify_fields((left, right), &mut meetings);
+                self.charge(meetings.cost());
+                unified
             }
-            budget -= 1;
+        };
+        match unified {
+            false => Unified::Clash,
+            true if self.leftovers.is_empty() => Unified::Done,
+            true => Unified::Partly,
+        }
+    }
+
+    #[inline(always)]
+    fn unify_fields(&mut self, first: (Word, Word), meetings: &mut Meetings) -> bool {
+        self.pairs.clear();
+        let mut objects = Some(first);
+        while let Some((left, right)) = meetings.next(objects.take(), &mut self.pairs) {
             let first_leftover = self.leftovers.len();
             // From the right, so that the leftmost pair of objects is the next to be taken.
             for index in (0..self.header(left).size()).rev() {
                 match self.unify_roots(self.field(left, index), self.field(right, index)) {
-                    Roots::Clash => return Unified::Clash,
+                    Roots::Clash => return false,
                     Roots::Settled => {}
                     Roots::Alike(left, right) => self.pairs.extend(objects.replace((left, right))),
                 }
@@ -84,7 +90,7 @@ impl Store {
                 self.leftovers[first_leftover..].reverse();
             }
         }
-        if self.leftovers.is_empty() { Unified::Done } else { Unified::Partly }
+        true
     }
 
     #[inline(always)]
@@ -108,7 +114,7 @@ impl Store {
                     true => Roots::Alike(left, right),
                 };
             }
-        } else if self.zero_of(self.header(if left.is_object() { left } else { right })).is_none() {
+        } else if self.header(if left.is_object() { left } else { right }).zero().is_none() {
             return Roots::Clash;
         }
         self.leave_over(left, right)

@@ -1,0 +1,63 @@
+//! What general code asks of the machine beyond evaluation.
+
+use crate::rules::{FunId, Primitive, Term, VarId};
+use crate::text::Span;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Routine {
+    /// `s \= t`.
+    Differ,
+    /// A comparison, where only this result is of use.
+    Require(Primitive, bool),
+    /// Fails if the first list is seen to be longer than the second.
+    NoLonger,
+    /// Unifies its operands with each row of a table in turn, and gives that row's value. Before them comes what a
+    /// choice among the rows adds to the depth.
+    Facts(usize),
+    Observe(Observation),
+    NeedsBinders,
+    /// The value, and the variables that an answer reports.
+    Answer,
+}
+
+/// What the look-ahead before a guess may learn from a frame. Its operands are the waiting call's arguments, its marks,
+/// and the values of `variables`.
+#[derive(Debug)]
+pub struct Note {
+    pub waiting: Option<Waiting>,
+    /// Equations still to be solved.
+    pub siblings: Vec<(Term, Term)>,
+    pub variables: Vec<VarId>,
+}
+
+/// A call whose equation is being chosen, and that a simplifier may match meanwhile.
+#[derive(Clone, Copy, Debug)]
+pub struct Waiting {
+    pub function: FunId,
+    pub arity: usize,
+    pub marks: usize,
+}
+
+/// Something that the machine reports to a trace.
+#[derive(Clone, Copy, Debug)]
+pub enum Observation {
+    /// A call, whose arguments follow, matched no equation.
+    NoMatch(FunId),
+    /// The query's variables and its value.
+    Variables,
+    Start,
+    /// Gives the goals that are pending.
+    OuterGoals,
+    /// The goals that are pending from now on.
+    Goals,
+    /// A variable, and what it is about to be bound to.
+    Guess,
+    Guessed,
+    /// The left-hand side of a conditional equation has matched.
+    Conditions(Span),
+    /// What the running call rewrites to.
+    Rewrite {
+        rule: &'static str,
+        equation: Option<Span>,
+    },
+}

@@ -1,0 +1,116 @@
+//! Primitives and equality. Each is tried on immediate words, again once its operands are evaluated, and then in full.
+
+use super::emitter::{Destination, Emitter};
+use super::lazy_numbers::LazyTask;
+use crate::machine::code::*;
+use crate::machine::word::{Numerals, Word};
+use crate::rules::{ConId, Depth, Primitive};
+
+impl Emitter<'_, '_> {
+    pub fn primitive(&mut self, primitive: Primitive, zero: ConId, operands: &[Operand], destination: Destination) {
+        self.calculate(primitive, zero, operands, destination, |this, operands| {
+            match this.is_pure && primitive.row().strictness == Depth::Whole {
+                true => this.call_lazily(LazyTask::Calculate(primitive), operands.to_vec(), destination),
+                false => this.calculate_by_routine(primitive, operands, destination),
+            }
+        });
+    }
+
+    pub fn calculate_by_routine(
+        &mut self,
+        primitive: Primitive,
+        [left, right]: [Operand; 2],
+        destination: Destination,
+    ) {
+        let function = Word::small(primitive.row().function.0 as u64).into();
+        self.call(Builtin::Calculate.into(), vec![function, left, right], destination);
+    }
+
+    pub fn require(&mut self, primitive: Primitive, wanted: bool, operands: &[Operand], destination: Destination) {
+        let (function, wanted) = (Word::small(primitive.row().function.0 as u64).into(), Word::boole(wanted).into());
+        self.calculate(primitive, ConId::ZERO, operands, destination, |this, [left, right]| {
+            this.call(Builtin::Require.into(), vec![function, left, right, wanted], destination)
+        });
+    }
+
+    fn calculate(
+        &mut self,
+        primitive: Primitive,
+        zero: ConId,
+        operands: &[Operand],
+        destination: Destination,
+        in_full: impl FnOnce(&mut Self, [Operand; 2]),
+    ) {
+        let operands @ [left, right] = self.forceable([operands[0], operands[operands.len() - 1]]);
+        let numerals = Numerals::of(zero);
+        let less = |operands, [yes, no]: [BlockId; 2], slow| Exit::Compare {
+            comparison: Comparison::Less(numerals),
+            operands,
+            yes,
+            no,
+            slow,
+        };
+        let (to, outcomes @ [yes, no]) = match (primitive, destination) {
+            (Primitive::Less | Primitive::LessOrEqual | Primitive::Greater | Primitive::GreaterOrEqual, _) => {
+                (self.register(), self.truth_values(destination))
+            }
+            (_, Destination::Into(to, next) | Destination::Lazily(to, next)) => (to, [next; 2]),
+            _ => {
+                let to = self.register();
+                (to, [self.aside(|this| this.deliver(to.into(), destination)); 2])
+            }
+        };
+        let attempt = |slow| match primitive {
+            Primitive::Less => less(operands, outcomes, slow),
+            Primitive::LessOrEqual => less([right, left], [no, yes], slow),
+            Primitive::Greater => less([right, left], outcomes, slow),
+            Primitive::GreaterOrEqual => less(operands, [no, yes], slow),
+            Primitive::Add
+            | Primitive::Subtract
+            | Primitive::Multiply
+            | Primitive::Divide
+            | Primitive::Modulo
+            | Primitive::CharCode
+            | Primitive::CodeChar => Exit::Compute { primitive, numerals, to, operands, next: yes, slow },
+        };
+        let in_full = self.slow_path(|this| match primitive {
+            Primitive::LessOrEqual if this.is_pure => this.order_lazily(operands, outcomes),
+            Primitive::Less if this.is_pure => this.order_lazily([right, left], [no, yes]),
+            _ => in_full(this, operands),
+        });
+        self.attempt_twice(operands, attempt, attempt(in_full));
+    }
+
+    pub fn equal(&mut self, routine: Builtin, operands: [Operand; 2], destination: Destination) {
+        let (operands, [yes, no]) = (self.forceable(operands), self.truth_values(destination));
+        let compare = |comparison, slow| Exit::Compare { comparison, operands, yes, no, slow };
+        let in_full = self.slow_path(|this| match routine {
+            Builtin::Equal if this.is_pure => this.call_lazily(LazyTask::Equal, operands.to_vec(), destination),
+            Builtin::Agree if this.is_pure => this.call_lazily(LazyTask::Agree, operands.to_vec(), destination),
+            _ => this.call(routine.into(), operands.to_vec(), destination),
+        });
+        let comparison = if self.context.peek.is_some() { Comparison::Same } else { Comparison::Equal };
+        self.attempt_twice(operands, |slow| compare(Comparison::Same, slow), compare(comparison, in_full));
+    }
+
+    fn forceable(&mut self, operands: [Operand; 2]) -> [Operand; 2] {
+        operands.map(|operand| if self.is_evaluated(operand) { operand } else { self.in_register(operand).into() })
+    }
+
+    pub fn truth_values(&mut self, destination: Destination) -> [BlockId; 2] {
+        [Word::TRUE, Word::FALSE].map(|value| self.aside(|this| this.deliver(value.into(), destination)))
+    }
+
+    /// Ends with `first`, and if that is slow evaluates the operands and tries `second`.
+    fn attempt_twice(&mut self, operands: [Operand; 2], first: impl FnOnce(BlockId) -> Exit, second: Exit) {
+        if operands.iter().all(|&operand| self.is_evaluated(operand)) {
+            return self.exit(second);
+        }
+        let slow = self.rarely(|this| {
+            operands.into_iter().for_each(|operand| _ = this.force(operand));
+            this.exit(second);
+        });
+        self.exit(first(slow));
+        operands.into_iter().filter_map(Operand::as_register).for_each(|register| self.learn_evaluated(register));
+    }
+}

@@ -1,0 +1,34 @@
+//! The methods of the store that native code calls, with words in `RAX` and `RDX` and the result in `RAX`.
+
+use crate::machine::store::Store;
+use crate::machine::store::layout::EXTRA;
+use crate::machine::word::{Header, Word};
+
+macro_rules! helpers {
+    ($($name:ident($store:ident, $first:pat, $second:pat) => $body:expr,)*) => {
+        #[derive(Clone, Copy)]
+        pub enum Helper {
+            $($name,)*
+        }
+
+        /// In the order of [`Helper`].
+        pub const FUNCTIONS: &[extern "sysv64" fn(&mut Store, Word, Word) -> u64] = &[$({
+            extern "sysv64" fn function($store: &mut Store, $first: Word, $second: Word) -> u64 {
+                $body
+            }
+            function
+        },)*];
+    };
+}
+
+helpers! {
+    Unify(store, left, right) => store.unify_wholly(left, right) as u64,
+    Equal(store, left, right) => store.equal_simply(left, right) as u64,
+    FindPure(store, root, _) => store.find_pure(root).into(),
+    Commit(store, mark, cut) => { store.commit(mark, cut == Word::TRUE); 0 },
+    Retreat(store, mark, _) => store.retreat(mark).into(),
+    Taint(store, _, _) => { store.taint(); 0 },
+    Settle(store, cell, value) => { store.settle(cell, value); 0 },
+    Extend(store, closure, argument) => store.extend(closure, argument).0,
+    Successors(store, of, count) => store.successors(Header(store.get(EXTRA)), count, of).0,
+}

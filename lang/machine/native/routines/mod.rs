@@ -1,0 +1,124 @@
+//! The code that all procedures share: the ways in and out, subroutines, and the commonest builtins.
+//!
+//! A subroutine takes its operands in `RAX` and `RDX`, and keeps every slot.
+
+mod cells;
+mod choices;
+mod pairs;
+
+use super::convention::*;
+use super::helpers::{FUNCTIONS, Helper};
+use super::x86::*;
+use crate::machine::code::Builtin;
+use crate::machine::store::Store;
+use crate::machine::store::layout::{ARGUMENTS, FUEL, HP, SP, STORE};
+use crate::machine::word::{Address, WORD};
+
+const STATE: [(Gpr, Address); 3] = [(STACK, SP), (HEAP, HP), (STEPS_LEFT, FUEL)];
+/// Each list has an odd length, which with the return address keeps the processor's stack aligned.
+const KEPT_FOR_RUST: [Gpr; 7] = [RBX, RBP, R12, R13, R14, R15, RCX];
+const KEPT_FROM_RUST: [Gpr; 7] = [RCX, RSI, RDI, R8, R9, R10, RBX];
+
+pub struct Routines {
+    pub table: Table,
+    /// Called from Rust with the base of memory and the address of some code.
+    pub enter: Mark,
+    /// Goes back to Rust, on the way to the label that `RAX` names.
+    pub leave: Mark,
+    /// Subroutines for the methods of the store with these names.
+    pub settle: Mark,
+    pub squeeze: Mark,
+    pub claim: Mark,
+    pub unify: Mark,
+    pub equal: Mark,
+    pub clash: Mark,
+    /// Takes a cost, and the bytes of a frame that lies just above the stack. Gives the mark, or leaves for the cut-off.
+    pub push_choice: Mark,
+    pub fail: Mark,
+    pub builtins: Vec<(Builtin, Mark)>,
+    helpers: Vec<Mark>,
+}
+
+impl Routines {
+    pub fn write(asm: &mut Assembler, store: &Store) -> Routines {
+        let mut routines = Routines {
+            table: Table(store.regions.table),
+            enter: asm.mark(),
+            leave: asm.mark(),
+            settle: asm.mark(),
+            squeeze: asm.mark(),
+            claim: asm.mark(),
+            unify: asm.mark(),
+            equal: asm.mark(),
+            clash: asm.mark(),
+            push_choice: asm.mark(),
+            fail: asm.mark(),
+            builtins: Vec::new(),
+            helpers: write_helpers(asm),
+        };
+        routines.write_crossings(asm);
+        routines.write_cells(asm, store);
+        routines.write_pairs(asm);
+        routines.write_choices(asm);
+        routines
+    }
+
+    pub fn marks_mut(&mut self) -> impl Iterator<Item = &mut Mark> {
+        let Routines { enter, leave, settle, squeeze, claim, unify, equal, clash, push_choice, fail, .. } = self;
+        let named = [enter, leave, settle, squeeze, claim, unify, equal, clash, push_choice, fail];
+        named.into_iter().chain(self.builtins.iter_mut().map(|(_, mark)| mark)).chain(&mut self.helpers)
+    }
+
+    pub fn helper(&self, helper: Helper) -> Mark {
+        self.helpers[helper as usize]
+    }
+
+    fn start_builtin(&mut self, asm: &mut Assembler, builtin: Builtin) {
+        asm.align();
+        self.builtins.push((builtin, asm.here()));
+    }
+
+    fn go_on(&self, asm: &mut Assembler) {
+        asm.name_continuation();
+        asm.jump_through(self.table.word_for_frame(0));
+    }
+
+    fn write_crossings(&self, asm: &mut Assembler) {
+        let arguments = SLOTS.into_iter().zip((ARGUMENTS..).step_by(WORD as usize));
+        let state = STATE.into_iter().chain(arguments);
+        start(asm, self.enter);
+        KEPT_FOR_RUST.into_iter().for_each(|gpr| asm.push(gpr));
+        asm.mov(BASE, RDI);
+        asm.mov(RAX, RSI);
+        state.clone().for_each(|(gpr, address)| asm.mov(gpr, fixed(address)));
+        asm.jump_through(RAX);
+
+        start(asm, self.leave);
+        state.for_each(|(gpr, address)| asm.mov(fixed(address), gpr));
+        KEPT_FOR_RUST.into_iter().rev().for_each(|gpr| asm.pop(gpr));
+        asm.ret();
+    }
+}
+
+fn start(asm: &mut Assembler, routine: Mark) {
+    asm.align();
+    asm.bind(routine);
+}
+
+fn write_helpers(asm: &mut Assembler) -> Vec<Mark> {
+    let helper = |&function: &extern "sysv64" fn(&mut Store, _, _) -> u64| {
+        asm.align();
+        let start = asm.here();
+        KEPT_FROM_RUST.into_iter().for_each(|gpr| asm.push(gpr));
+        STATE.into_iter().for_each(|(gpr, address)| asm.mov(fixed(address), gpr));
+        asm.mov(RDI, fixed(STORE));
+        asm.mov(RSI, RAX);
+        asm.mov(RAX, function as usize as u64);
+        asm.call_through(RAX);
+        STATE.into_iter().for_each(|(gpr, address)| asm.mov(gpr, fixed(address)));
+        KEPT_FROM_RUST.into_iter().rev().for_each(|gpr| asm.pop(gpr));
+        asm.ret();
+        start
+    };
+    FUNCTIONS.iter().map(helper).collect()
+}

@@ -1,0 +1,325 @@
+//! The native twins of the walks over two terms: unification, equality, and the test for a clash.
+//!
+//! They take the store's steps in the store's order. At the first hard one they let it start again, which is right
+//! since they make no binding that it might have to take back.
+
+use super::*;
+use crate::machine::store::layout::{NODES, NODES_PER_STEP};
+use crate::machine::store::{Equality, Unified};
+use crate::machine::word::{Header, Kind, Word};
+use crate::revisits::MOST_UNRECORDED;
+use crate::rules::ConId;
+
+/// The bytes of the processor's stack that pending pairs may take.
+const MOST_PENDING: i32 = 1024;
+const PLAIN_VARIABLE: u64 = Header::new(Kind::Variable, 0, 0).0;
+/// None of these is set in a constructor's header.
+const KIND_BITS: u64 = Header::KIND_MASK & !Word::TAG_MASK;
+
+/// Where to go after a look at the roots of two terms.
+#[derive(Clone, Copy)]
+struct Ways {
+    same: Mark,
+    different: Mark,
+    /// Two objects of one constructor.
+    alike: Mark,
+    hard: Mark,
+    /// A plain variable in `RAX`, and an object that is not known to be ground.
+    open: Mark,
+}
+
+impl Routines {
+    pub(super) fn write_pairs(&self, asm: &mut Assembler) {
+        write_walk(asm, self.unify, self.helper(Helper::Unify), true);
+        write_walk(asm, self.equal, self.helper(Helper::Equal), false);
+        write_clash(asm, self.clash);
+    }
+}
+
+fn write_walk(asm: &mut Assembler, routine: Mark, helper: Mark, binds: bool) {
+    let [same, different, alike, hard, open] = std::array::from_fn(|_| asm.mark());
+    let ways = Ways { same, different, alike, hard, open };
+    let outcomes = match binds {
+        true => [Unified::Done as u64, Unified::Clash as u64],
+        false => [Equality::Equal as u64, Equality::Different as u64],
+    };
+    start(asm, routine);
+    asm.push(RCX);
+    if !binds {
+        strings(asm, different);
+    }
+    roots(asm, ways, binds);
+    for (way, outcome) in [same, different].into_iter().zip(outcomes) {
+        asm.bind(way);
+        asm.pop(RCX);
+        asm.mov(RAX, outcome);
+        asm.ret();
+    }
+    asm.bind(hard);
+    asm.pop(RCX);
+    asm.jump(helper);
+    asm.bind(alike);
+    fields(asm, ways, binds);
+    if binds {
+        asm.bind(open);
+        bind_flat(asm, ways);
+    }
+}
+
+/// Moves `RAX` and `RDX` past a few links of two lists with equal immediate elements, which needs no pending pair.
+fn strings(asm: &mut Assembler, different: Mark) {
+    let other = asm.mark();
+    let (link, count) = (Header::new(Kind::Constructor, ConId::CONS.0, 2), RCX);
+    asm.mov(count, 0);
+    let again = asm.here();
+    for side in [RAX, RDX] {
+        asm.lea(R11, side.plus(-(Word::OBJECT_TAG as i32)));
+        asm.test_bits(R11, Word::TAG_MASK);
+        asm.jump_if(Flag::NOT_ZERO, other);
+        asm.cmp32(word_of_object(side, 0), u64::from(link.key()));
+        asm.jump_if(Flag::NOT_EQUAL, other);
+        asm.test_bits(word_of_object(side, 1), Word::IMMEDIATE_MASK);
+        asm.jump_if(Flag::ZERO, other);
+    }
+    asm.cmp(RAX, RDX);
+    asm.jump_if(Flag::EQUAL, other);
+    asm.add(count, 1);
+    asm.cmp(word_of_object(RAX, 1), word_of_object(RDX, 1));
+    asm.unless(Flag::EQUAL, |asm| {
+        charge(asm, count);
+        asm.jump(different);
+    });
+    [RAX, RDX].into_iter().for_each(|side| asm.mov(side, word_of_object(side, 2)));
+    // A list may be a cycle.
+    asm.cmp(count, MOST_UNRECORDED as u64);
+    asm.jump_if(Flag::BELOW, again);
+    asm.bind(other);
+    asm.test(count);
+    asm.unless(Flag::ZERO, |asm| charge(asm, count));
+}
+
+/// Of the words in `RAX` and `RDX`. Uses `RCX`.
+fn roots(asm: &mut Assembler, ways: Ways, binds: bool) {
+    let [left_object, right_differs] = [asm.mark(), asm.mark()];
+    let cells = if binds { [asm.mark(), asm.mark()] } else { [ways.hard; 2] };
+    asm.resolve(RAX, RCX, cells[0]);
+    asm.resolve(RDX, RCX, cells[1]);
+    asm.test_bits(RAX, Word::IMMEDIATE_MASK);
+    asm.jump_if(Flag::ZERO, left_object);
+    asm.cmp(RAX, RDX);
+    asm.jump_if(Flag::EQUAL, ways.same);
+    asm.test_bits(RDX, Word::IMMEDIATE_MASK);
+    asm.jump_if(Flag::NOT_ZERO, ways.different);
+    asm.bind(right_differs);
+    asm.test_bits(word_of_object(RDX, 0), KIND_BITS);
+    asm.jump_if(Flag::ZERO, ways.different);
+    asm.jump(ways.hard);
+
+    asm.bind(left_object);
+    asm.mov(RCX, word_of_object(RAX, 0));
+    asm.test_bits(RCX, KIND_BITS);
+    asm.jump_if(Flag::NOT_ZERO, ways.hard);
+    asm.test_bits(RDX, Word::IMMEDIATE_MASK);
+    asm.jump_if(Flag::NOT_ZERO, ways.different);
+    compare_shapes(asm, right_differs);
+    asm.cmp(RAX, RDX);
+    asm.jump_if(Flag::NOT_EQUAL, ways.alike);
+    asm.test_flag(word_of_object(RAX, 0), Header::GROUND);
+    asm.jump_if(Flag::ZERO, ways.alike);
+    asm.jump(ways.same);
+    if binds {
+        variables(asm, cells, ways);
+    }
+}
+
+/// Of the header in `RCX`, which is lost, and that of the object in `RDX`.
+fn compare_shapes(asm: &mut Assembler, different: Mark) {
+    asm.xor(RCX, word_of_object(RDX, 0));
+    asm.and(RCX, Header::SIZE_MASK << Header::SIZE_SHIFT | u64::from(u32::MAX));
+    asm.jump_if(Flag::NOT_ZERO, different);
+}
+
+/// Each way in has the header of its cell in `RCX`.
+fn variables(asm: &mut Assembler, [left_cell, right_cell]: [Mark; 2], ways: Ways) {
+    let [both, with_value, bind] = std::array::from_fn(|_| asm.mark());
+    let require_plain = |asm: &mut Assembler, cell: Mark| {
+        asm.bind(cell);
+        asm.cmp8(RCX, PLAIN_VARIABLE);
+        asm.jump_if(Flag::NOT_EQUAL, ways.hard);
+    };
+    require_plain(asm, right_cell);
+    asm.swap(RAX, RDX);
+    asm.jump(with_value);
+
+    require_plain(asm, left_cell);
+    asm.resolve(RDX, RCX, both);
+    asm.bind(with_value);
+    asm.test_bits(RDX, Word::IMMEDIATE_MASK);
+    asm.jump_if(Flag::NOT_ZERO, bind);
+    asm.test_flag(word_of_object(RDX, 0), Header::GROUND);
+    asm.jump_if(Flag::ZERO, ways.open);
+    asm.bind(bind);
+    assign(asm, ways);
+
+    // The younger is bound. The headers of plain variables are in the order of their stamps.
+    require_plain(asm, both);
+    asm.cmp(at(RAX, 0), RCX);
+    asm.unless(Flag::NOT_EQUAL, |asm| asm.cmp(RAX, RDX));
+    asm.jump_if(Flag::EQUAL, ways.same);
+    asm.jump_if(Flag::ABOVE, bind);
+    asm.swap(RAX, RDX);
+    asm.jump(bind);
+}
+
+fn assign(asm: &mut Assembler, ways: Ways) {
+    asm.mov(RCX, at(RAX, 0));
+    asm.trail(RAX, RCX);
+    asm.mov(at(RAX, 0), RDX);
+    asm.jump(ways.same);
+}
+
+/// Goes round `body` with the offset of each field of `object` in `offset`, from the right. It ends at its mark.
+fn each_field(asm: &mut Assembler, object: Gpr, offset: Gpr, body: impl FnOnce(&mut Assembler, Mark)) {
+    let next = asm.mark();
+    asm.mov(offset, object.plus(-(Word::OBJECT_TAG as i32)));
+    asm.shr(offset, Header::SIZE_SHIFT - WORD.ilog2());
+    asm.and32(offset, Header::SIZE_MASK * WORD);
+    asm.unless(Flag::ZERO, |asm| {
+        let again = asm.here();
+        body(asm, next);
+        asm.bind(next);
+        asm.sub(offset, WORD);
+        asm.jump_if(Flag::NOT_ZERO, again);
+    });
+}
+
+/// For an object whose word has been added to the base of memory.
+fn field(object: Gpr, offset: Gpr) -> Indirect {
+    Indirect { base: object, index: Some(offset), displacement: -(Word::OBJECT_TAG as i32) }
+}
+
+fn restore(asm: &mut Assembler, kept: &[Gpr]) {
+    kept.iter().rev().for_each(|&gpr| asm.pop(gpr));
+}
+
+/// Walks over the two objects in `RAX` and `RDX`, with its pending pairs on the processor's stack.
+fn fields(asm: &mut Assembler, outer: Ways, binds: bool) {
+    let kept @ [left, right, offset, count, bottom, ..] = [RSI, RDI, R8, R9, R10, RAX, RDX];
+    let [different, hard] = [asm.mark(), asm.mark()];
+    kept.into_iter().for_each(|gpr| asm.push(gpr));
+    asm.mov(bottom, RSP);
+    asm.mov(count, 1);
+    asm.mov(left, RAX);
+    asm.mov(right, RDX);
+    let objects = asm.here();
+    asm.add(left, BASE);
+    asm.add(right, BASE);
+    each_field(asm, left, offset, |asm, same| {
+        let alike = asm.mark();
+        asm.mov(RAX, field(left, offset));
+        asm.mov(RDX, field(right, offset));
+        roots(asm, Ways { same, different, alike, hard, open: hard }, binds);
+        asm.bind(alike);
+        asm.push(RAX);
+        asm.push(RDX);
+        asm.lea(RAX, RSP.plus(MOST_PENDING));
+        asm.cmp(RAX, bottom);
+        asm.jump_if(Flag::BELOW, hard);
+    });
+    asm.cmp(RSP, bottom);
+    asm.unless(Flag::EQUAL, |asm| {
+        restore(asm, &[left, right]);
+        asm.add(count, 1);
+        asm.cmp(count, MOST_UNRECORDED as u64);
+        asm.jump_if(Flag::NOT_ABOVE, objects);
+        asm.jump(hard);
+    });
+    let end = |asm: &mut Assembler, way: Mark| {
+        asm.mov(RSP, bottom);
+        restore(asm, &kept);
+        asm.jump(way);
+    };
+    charge(asm, count);
+    end(asm, outer.same);
+    asm.bind(different);
+    charge(asm, count);
+    end(asm, outer.different);
+    asm.bind(hard);
+    end(asm, outer.hard);
+}
+
+fn charge(asm: &mut Assembler, nodes: Gpr) {
+    asm.add(nodes, fixed(NODES));
+    asm.mov(R11, nodes);
+    asm.and(R11, NODES_PER_STEP - 1);
+    asm.mov(fixed(NODES), R11);
+    asm.shr(nodes, NODES_PER_STEP.ilog2());
+    asm.sub(STEPS_LEFT, nodes);
+}
+
+/// Binds the variable in `RAX` to the object in `RDX`, if that is pure or holds only pure terms and other variables.
+fn bind_flat(asm: &mut Assembler, ways: Ways) {
+    let kept @ [object, offset, word] = [RSI, RDI, R8];
+    let [bind, hard] = [asm.mark(), asm.mark()];
+    asm.test_flag(word_of_object(RDX, 0), Header::PURE);
+    asm.jump_if(Flag::NOT_ZERO, bind);
+    kept.into_iter().for_each(|gpr| asm.push(gpr));
+    asm.lea(object, at(RDX, 0));
+    each_field(asm, object, offset, |asm, next| {
+        let cell = asm.mark();
+        asm.mov(word, field(object, offset));
+        asm.resolve(word, RCX, cell);
+        asm.test_bits(word, Word::IMMEDIATE_MASK);
+        asm.jump_if(Flag::NOT_ZERO, next);
+        asm.test_flag(word_of_object(word, 0), Header::PURE);
+        asm.jump_if(Flag::NOT_ZERO, next);
+        asm.jump(hard);
+        asm.bind(cell);
+        asm.cmp8(RCX, PLAIN_VARIABLE);
+        asm.jump_if(Flag::NOT_EQUAL, hard);
+        asm.cmp(word, RAX);
+        asm.jump_if(Flag::EQUAL, hard);
+    });
+    restore(asm, &kept);
+    asm.bind(bind);
+    assign(asm, ways);
+    asm.bind(hard);
+    restore(asm, &kept);
+    asm.jump(ways.hard);
+}
+
+fn write_clash(asm: &mut Assembler, routine: Mark) {
+    let kept @ [header, offset, left, right] = [RCX, R8, RSI, RDI];
+    let [yes, unlike] = [asm.mark(), asm.mark()];
+    start(asm, routine);
+    for side in [RAX, RDX] {
+        asm.lea(R11, side.plus(-(Word::OBJECT_TAG as i32)));
+        asm.test_bits(R11, Word::TAG_MASK);
+        asm.jump_if(Flag::NOT_ZERO, unlike);
+        asm.test_bits(word_of_object(side, 0), KIND_BITS);
+        asm.jump_if(Flag::NOT_ZERO, unlike);
+    }
+    kept.into_iter().for_each(|gpr| asm.push(gpr));
+    asm.mov(header, word_of_object(RAX, 0));
+    compare_shapes(asm, yes);
+    asm.add(RAX, BASE);
+    asm.add(RDX, BASE);
+    each_field(asm, RAX, offset, |asm, next| {
+        for (word, object) in [(left, RAX), (right, RDX)] {
+            asm.mov(word, field(object, offset));
+            asm.resolve(word, header, next);
+            asm.test_bits(word, Word::IMMEDIATE_MASK);
+            asm.jump_if(Flag::ZERO, next);
+        }
+        asm.cmp(left, right);
+        asm.jump_if(Flag::NOT_EQUAL, yes);
+    });
+    restore(asm, &kept);
+    asm.bind(unlike);
+    asm.mov(RAX, 0);
+    asm.ret();
+    asm.bind(yes);
+    restore(asm, &kept);
+    asm.mov(RAX, 1);
+    asm.ret();
+}

@@ -1,0 +1,102 @@
+//! Puts off what was evaluated before its turn, in case it never ends and something before it fails.
+//!
+//! Each frame above the outermost early call becomes a suspension, so no work is lost.
+
+use super::{Event, Machine, Next};
+use crate::machine::code::{Builtin, Label, Target};
+use crate::machine::store::Frame;
+use crate::machine::store::layout::SP;
+use crate::machine::word::{Header, WORD, Word};
+
+impl Machine {
+    /// Comes at a pause. Gives how many frames it has looked at.
+    pub(super) fn put_off_early_calls(&mut self) -> Result<usize, Event> {
+        let code = &self.code;
+        let is_early = |frame: &Frame| code[frame.label].pure_frame().is_some_and(|frame| frame.is_early);
+        let below = |frame: &Frame| self.store.pure_frame_below(frame.start, code);
+        let top = self.store.get(SP);
+        let frames = std::iter::successors(self.store.pure_frame_below(top, code), below);
+        let (count, outermost) = frames.fold((0, None), |(count, outermost), frame| {
+            (count + 1, if is_early(&frame) { Some(frame) } else { outermost })
+        });
+        let Some(outermost) = outermost else { return Ok(count) };
+        let end = outermost.start + (code[outermost.label].frame_size as u64 + 1) * WORD;
+        let has_room = self.store.has_room(3 * (top - end), self.memory_limit);
+        let Some(mut inner) = has_room.then(|| self.suspend_call()).flatten() else { return Ok(count) };
+
+        while let Some(frame) = self.store.pure_frame_below(self.store.get(SP), &self.code)
+            && frame.start != outermost.start
+        {
+            inner = self.suspend_frame(frame, inner)?;
+        }
+        self.store.set_argument(0, inner);
+        self.next = outermost.label;
+        Ok(count)
+    }
+
+    /// What the top frame is about to get.
+    fn suspend_call(&mut self) -> Option<Word> {
+        let info = &self.code[self.next];
+        let arguments = Vec::from_iter((0..info.arity).map(|index| self.store.argument(index)));
+        match info.target {
+            _ if self.next == self.store.continuation() => Some(arguments.first().copied().unwrap_or(Word::NONE)),
+            // The code of a suspension is entered through the suspension, which may have its value by then.
+            Target::Entry { .. } if self.is_about_to_enter(&arguments) => Some(arguments[0]),
+            Target::Entry { .. } => {
+                let fields = [self.next.word()].into_iter().chain(arguments);
+                Some(Word(self.store.allocate(Builtin::Restart.header(info.arity + 1), fields)))
+            }
+            Target::Builtin(_) | Target::Resume(_) | Target::Description(_) => None,
+        }
+    }
+
+    fn is_about_to_enter(&self, arguments: &[Word]) -> bool {
+        matches!(*arguments, [cell] if cell.is_cell() && self.store.memory[cell.0].is_header()
+            && self.store.header(cell).id() == self.next.0)
+    }
+
+    /// Pops the top frame, which waits for `inner`.
+    fn suspend_frame(&mut self, frame: Frame, inner: Word) -> Result<Word, Event> {
+        let size = self.code[frame.label].frame_size + 1;
+        if size as u64 >= Header::SIZE_MASK {
+            return Err(Event::OutOfMemory);
+        }
+        let owner = frame.owner(&self.code).map(|place| (place, self.store.memory[place]));
+        let suspension = if frame.label == Builtin::Settle.label() {
+            inner
+        } else {
+            if let Some((place, _)) = owner {
+                self.store.memory[place] = Word(self.store.allocate(Builtin::Blackhole.header(0), []));
+            }
+            let fields = [self.store.memory.slice(frame.start, size), &[inner]].concat();
+            Word(self.store.allocate(Builtin::Continue.header(size + 1), fields))
+        };
+        // One that is still whole stays so if it may be shown.
+        if let Some((_, cell)) = owner
+            && self.store.resolve(suspension) != cell
+            && (!self.code.shows_suspensions || self.store.header(cell).id() == Builtin::Blackhole as usize)
+        {
+            self.store.settle(cell, suspension);
+        }
+        self.store.set(SP, frame.start);
+        Ok(suspension)
+    }
+
+    pub(super) fn restart(&mut self, cell: Word) -> Next {
+        let fields = self.store.fields(cell).to_vec();
+        self.store.push_frame(&[cell], Builtin::Settle);
+        self.call(Label::from_word(fields[0]), &fields[1..])
+    }
+
+    pub(super) fn continue_frame(&mut self, cell: Word) -> Next {
+        let size = self.store.header(cell).size();
+        self.store.push_frame(&[cell], Builtin::Settle);
+        (0..size - 1).for_each(|index| self.store.push(self.store.field(cell, index)));
+        let inner = self.store.field(cell, size - 1);
+        self.store.charge(size);
+        match self.code[self.store.continuation()].pure_frame() {
+            Some(frame) if frame.is_early => self.give(inner),
+            _ => self.force(inner),
+        }
+    }
+}

@@ -46,7 +46,7 @@ impl Derivation<'_> {
         };
         let mut calls = term.subterms(Term::has_calls).filter_map(|call| Some((call, call.as_function()?)));
         calls.any(|(call, id)| match Primitive::without_equations(id) {
-            Some(_) => Primitive::value_of(call).is_some(),
+            Some(_) => Primitive::value_of(self.system, call).is_some(),
             None => self.system[id].rules.iter().any(|rule| applies(call, rule)),
         })
     }
@@ -131,7 +131,7 @@ impl Simplifier<'_, '_> {
                 Ok(Some((system.apply(function, arguments), None)))
             }
             (&Head::Function(id), _) if Primitive::without_equations(id).is_some() => {
-                Ok(Primitive::value_of(redex).map(|value| (value, None)))
+                Ok(Primitive::value_of(self.derivation.system, redex).map(|value| (value, None)))
             }
             (Head::Function(id), _)
                 if system[*id].kind != FunctionKind::Nondeterministic && !system.is_partial(redex) =>

@@ -75,7 +75,7 @@ impl<'a> Derivation<'a> {
             let shown = Printer::new(self.system).abridged(&Terms(None), &call, LONGEST_TRACED_TERM);
             return Err(Halt::unbound_operand(&shown, self.query).into());
         }
-        let value = Primitive::value_of(&call).ok_or(Stop::Failure("no value"))?;
+        let value = Primitive::value_of(self.system, &call).ok_or(Stop::Failure("no value"))?;
         self.deliver(result, &value, "primitive")
     }
 

@@ -52,7 +52,7 @@ fn status(row: &mut Row) -> Status {
                 (left, right)
             };
         let is_small = !matches!(pattern.head(), Head::Numeral(_, value) if *value > LARGEST_SPLIT_NUMERAL.into())
-            && !matches!(pattern.head(), Head::Character(_));
+            && !matches!(pattern.head(), Head::Literal(_));
         let replacement = match pattern.as_variable() {
             _ if is_open(subject) => return Status::Unknown,
             Some(id) if id < OWN => {
@@ -85,8 +85,7 @@ fn status(row: &mut Row) -> Status {
 fn character_test(goal: &Goal) -> Option<(&Term, &Term, bool)> {
     let (Goal::Equal(left, right) | Goal::Differ(left, right)) = goal else { return None };
     let (subject, character) = if left.as_variable().is_some() { (left, right) } else { (right, left) };
-    let is_test =
-        subject.as_variable().is_some() && !is_open(subject) && matches!(character.head(), Head::Character(_));
+    let is_test = subject.as_variable().is_some() && !is_open(subject) && matches!(character.head(), Head::Literal(_));
     is_test.then_some((subject, character, matches!(goal, Goal::Equal(..))))
 }
 

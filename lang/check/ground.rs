@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Budget;
-use crate::rules::{ConId, Head, Rule, System, Term, Type, TypeHead, TypeId};
+use crate::rules::{ConId, Float, Head, Literal, Rule, System, Term, Type, TypeHead, TypeId};
 use crate::stack::deep;
 
 /// What one node of a term takes, roughly.
@@ -22,12 +22,12 @@ pub fn size(term: &Term) -> usize {
     term.subterms(|_| true).map(weight).fold(0, usize::saturating_add)
 }
 
-/// A type variable stands for `number`, `char` for the characters that the program mentions, and a function type
-/// for nothing.
+/// A type variable stands for `number`, a type of literals for a few and those that the program mentions, and a
+/// function type for nothing.
 pub struct Universe<'a> {
     system: &'a System,
     budget: &'a Budget,
-    characters: Vec<Term>,
+    literals: Vec<Term>,
     /// `None` where there are too many.
     known: FxHashMap<(Type, usize), Option<Rc<[Term]>>>,
     most_terms: usize,
@@ -42,16 +42,13 @@ impl<'a> Universe<'a> {
             .chain(system.claims.iter().flat_map(|claim| &claim.equations));
         let terms =
             rules.flat_map(|rule: &Rule| rule.body().chain([&rule.left])).flat_map(|term| term.subterms(|_| true));
-        let mut characters: IndexSet<Term> =
-            terms.filter(|term| matches!(term.head(), Head::Character(_))).cloned().collect();
-        characters.extend(['a', 'b'].map(|character| Term::leaf(Head::Character(character))));
-        Universe {
-            system,
-            budget,
-            characters: characters.into_iter().collect(),
-            known: FxHashMap::default(),
-            most_terms,
-        }
+        let mut literals: IndexSet<Term> =
+            terms.filter(|term| matches!(term.head(), Head::Literal(_))).cloned().collect();
+        let floats = [0.0, 1.0, -1.0].into_iter().filter_map(Float::new).map(Literal::Float);
+        let integers = [0, 1, -1].map(|value| Literal::Integer(value.into()));
+        let samples = ['a', 'b'].map(Literal::Character).into_iter().chain(integers).chain(floats);
+        literals.extend(samples.map(|literal| Term::leaf(Head::Literal(literal))));
+        Universe { system, budget, literals: literals.into_iter().collect(), known: FxHashMap::default(), most_terms }
     }
 
     /// Smallest first. `None` if there are too many.
@@ -78,7 +75,10 @@ impl<'a> Universe<'a> {
         let Some(inner) = size.checked_sub(1) else { return Some(Vec::new()) };
         match ty.head() {
             TypeHead::Variable(_) => Some(vec![Term::numeral(ConId::ZERO, inner)]),
-            TypeHead::Data(TypeId::CHAR) => Some(if size == 1 { self.characters.clone() } else { Vec::new() }),
+            TypeHead::Data(id @ (TypeId::CHAR | TypeId::INT | TypeId::FLOAT)) => {
+                let fits = |term: &&Term| size == 1 && matches!(term.head(), Head::Literal(it) if it.type_id() == id);
+                Some(self.literals.iter().filter(fits).cloned().collect())
+            }
             TypeHead::Data(TypeId::TUPLE) => {
                 let rows = self.rows(ty.arguments(), inner)?;
                 rows.into_iter().map(|row| self.kept(Term::tuple(row))).collect()

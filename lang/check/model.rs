@@ -99,7 +99,7 @@ impl<'a> Model<'a> {
             let (call, rules) = (self.table.get_index(index).ok_or(TooLarge)?.0.clone(), self.rules.clone());
             let mut found = Vec::new();
             if call.as_function().and_then(Primitive::without_equations).is_some() {
-                found.extend(Primitive::value_of(&call).filter(|value| size(value) <= self.size));
+                found.extend(Primitive::value_of(self.system, &call).filter(|value| size(value) <= self.size));
             }
             for rule in call.as_function().map_or(&[][..], |id| rules.of(id)) {
                 if let Some(matcher) = Substitution::matcher(&rule.left, &call) {
@@ -201,7 +201,7 @@ impl<'a> Model<'a> {
                         .collect(),
                 )
             }
-            Head::Character(_) => Type::simple(TypeId::CHAR),
+            Head::Literal(ref literal) => Type::simple(literal.type_id()),
             _ => Type::simple(TypeId::ARROW),
         }
     }

@@ -52,7 +52,7 @@ impl Pool {
     }
 
     pub fn string(&mut self, text: &str) -> Term {
-        let character = |code| self.characters.entry(code).or_insert_with(|| Term::leaf(Head::Character(code))).clone();
+        let character = |code| self.characters.entry(code).or_insert_with(|| Term::character(code)).clone();
         let characters = text.chars().map(character).collect();
         self.list(characters, None)
     }

@@ -184,7 +184,7 @@ impl<'a> Elaborator<'a> {
             }
             ExprForm::Character(character) => {
                 self.parts_of(expected, TypeId::CHAR, 0, *span);
-                Term::leaf(Head::Character(*character))
+                Term::character(*character)
             }
             ExprForm::String(text) => {
                 let element = self.simple(TypeId::CHAR);

@@ -154,7 +154,7 @@ impl<'a> Translation<'a> {
     fn data(&mut self, term: &Term) -> Result<Expr, Problem> {
         match term.head() {
             Head::Variable(id) => Ok(Expr::Value(self.variable(*id))),
-            Head::Constructor(_) | Head::Character(_) => {
+            Head::Constructor(_) | Head::Literal(_) => {
                 let constant = self.root(term.head(), term.arguments().len(), self.term)?;
                 self.applied(constant, term.arguments())
             }

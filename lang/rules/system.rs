@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ConId, FunId, Head, Rule, Term, Type, TypeHead, TypeId};
+use super::{ConId, FunId, Head, Primitive, Rule, Term, Type, TypeHead, TypeId};
 use crate::revisits::Revisits;
 use crate::text::Span;
 
@@ -71,7 +71,7 @@ pub struct System {
 }
 
 impl Default for System {
-    /// Only what cannot be declared in Talos: functions, tuples and characters.
+    /// Only what cannot be declared in Talos: the types of functions, tuples and literals, and primitives.
     fn default() -> System {
         let data = |name: &str| DataType {
             name: name.to_owned(),
@@ -81,9 +81,15 @@ impl Default for System {
         };
         let constructor = |owner| Constructor { name: String::new(), owner, fields: Vec::new(), span: Span::default() };
         System {
-            types: vec![data("->"), DataType { constructors: vec![ConId::TUPLE], ..data("") }, data("char")],
-            constructors: vec![constructor(TypeId::TUPLE), constructor(TypeId::CHAR)],
-            functions: Vec::new(),
+            types: vec![
+                data("->"),
+                DataType { constructors: vec![ConId::TUPLE], ..data("") },
+                data("char"),
+                data("int"),
+                data("float"),
+            ],
+            constructors: [TypeId::TUPLE, TypeId::CHAR, TypeId::INT, TypeId::FLOAT].map(constructor).into(),
+            functions: Primitive::declarations(),
             claims: Vec::new(),
             dialect: Dialect::Talos,
         }

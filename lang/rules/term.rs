@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHasher;
 
 use super::node::{Node, Summary};
-use super::{ConId, FunId};
+use super::{ConId, FunId, Literal};
 use crate::revisits::Revisits;
 use crate::stack::deep;
 
@@ -27,7 +27,7 @@ pub enum Head {
     Numeral(ConId, UBig),
     /// `sucᵏ(t)`, where k > 0 and `t` is neither a `Numeral` nor a `Plus`.
     Plus(ConId, UBig),
-    Character(char),
+    Literal(Literal),
     If,
     /// `s == t`.
     Equal,
@@ -97,6 +97,14 @@ impl Term {
 
     pub fn boole(value: bool) -> Term {
         Term::leaf(Head::Constructor(if value { ConId::TRUE } else { ConId::FALSE }))
+    }
+
+    pub fn character(character: char) -> Term {
+        Term::leaf(Head::Literal(Literal::Character(character)))
+    }
+
+    pub fn string(text: &str) -> Term {
+        Term::list(text.chars().map(Term::character), None)
     }
 
     pub fn call(function: FunId, arguments: Vec<Term>) -> Term {
@@ -184,7 +192,7 @@ impl Term {
     }
 
     pub fn is_constructor_rooted(&self) -> bool {
-        matches!(self.head(), Head::Constructor(_) | Head::Numeral(..) | Head::Plus(..) | Head::Character(_))
+        matches!(self.head(), Head::Constructor(_) | Head::Numeral(..) | Head::Plus(..) | Head::Literal(_))
     }
 
     pub fn with_arguments(&self, arguments: Vec<Term>) -> Term {

@@ -146,7 +146,7 @@ impl<'a> Typing<'a> {
                 self.solver.unify(own, ty).then(Vec::new)
             }
             Head::Bound(index) => names.iter().nth(index).is_none_or(|&own| self.solver.unify(own, ty)).then(Vec::new),
-            Head::Character(_) => self.solver.expect_data(ty, TypeId::CHAR, 0),
+            Head::Literal(ref literal) => self.solver.expect_data(ty, literal.type_id(), 0),
             Head::Numeral(zero, _) | Head::Plus(zero, _) => {
                 let owner = system[zero].owner;
                 self.solver.expect_data(ty, owner, system[owner].parameter_count).map(|_| vec![ty])

@@ -146,7 +146,7 @@ impl Arithmetic {
         let linear = deep(|| match (term.head(), term.arguments()) {
             (Head::Numeral(_, value), _) => count(value),
             (Head::Plus(_, value), [inner]) => Some(count(value)?.plus(1, &self.number(inner))),
-            (Head::Constructor(_) | Head::Character(_), fields) => {
+            (Head::Constructor(_) | Head::Literal(_), fields) => {
                 Some(fields.iter().fold(Sum::constant(1), |sum, field| sum.plus(1, &self.size(field))))
             }
             (Head::Function(FunId::ADD), [left, right]) => Some(self.number(left).plus(1, &self.number(right))),

@@ -168,7 +168,7 @@ impl<'a> Simplifier<'a> {
             if !redex.arguments().iter().any(|operand| operand.has_calls() || operand.has_variables()) {
                 let words: usize = counts.map(|count| count.as_words().len()).sum();
                 self.spend(if words > LARGEST_NUMERAL_WORDS { usize::MAX } else { 1 })?;
-                return Ok(Primitive::value_of(redex).unwrap_or_else(|| redex.clone()));
+                return Ok(Primitive::value_of(self.system, redex).unwrap_or_else(|| redex.clone()));
             }
             unfolds = !primitive.row().is_partial
                 && counts.max().is_none_or(|most| *most <= UBig::from(LARGEST_UNFOLDED_NUMERAL));

@@ -92,7 +92,7 @@ fn may_be_finite(disequality: &Disequality) -> bool {
     let is_endless = |term: &Term| {
         matches!(
             term.head(),
-            Head::Numeral(..) | Head::Plus(..) | Head::Character(_) | Head::Constructor(ConId::NIL | ConId::CONS)
+            Head::Numeral(..) | Head::Plus(..) | Head::Literal(_) | Head::Constructor(ConId::NIL | ConId::CONS)
         )
     };
     !disequality.iter().any(|(_, term)| is_endless(term))

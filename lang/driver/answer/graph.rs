@@ -8,7 +8,7 @@ use std::convert::Infallible;
 use rustc_hash::FxHashMap;
 
 use crate::rules::print::View;
-use crate::rules::{ConId, FunId, Head, Term};
+use crate::rules::{ConId, FunId, Head, Literal, Term};
 use crate::stack::deep;
 
 /// With its top bit set, the position of a node. Otherwise a root: a tag of three bits, and a number.
@@ -85,7 +85,7 @@ impl Graph {
             Head::Function(id) => Cell::root(FUNCTION, id.0),
             Head::Variable(id) => Cell::root(VARIABLE, *id),
             Head::Numeral(ConId::ZERO, value) => usize::try_from(value).ok().and_then(|n| Cell::root(NUMERAL, n)),
-            Head::Character(character) => Cell::root(CHARACTER, *character as usize),
+            Head::Literal(Literal::Character(character)) => Cell::root(CHARACTER, *character as usize),
             _ => None,
         };
         common.or_else(|| {
@@ -102,7 +102,9 @@ impl Graph {
             FUNCTION => Head::Function(FunId(number)),
             VARIABLE => Head::Variable(number),
             NUMERAL => Head::Numeral(ConId::ZERO, number.into()),
-            CHARACTER => Head::Character(char::from_u32(number as u32).unwrap_or(char::REPLACEMENT_CHARACTER)),
+            CHARACTER => {
+                Head::Literal(Literal::Character(char::from_u32(number as u32).unwrap_or(char::REPLACEMENT_CHARACTER)))
+            }
             _ => self.rare[number].clone(),
         }
     }
@@ -127,7 +129,7 @@ impl Graph {
                 Some(Head::Constructor(id))
             }
             Head::Function(_) => Some(head),
-            Head::Variable(_) | Head::Bound(_) | Head::Character(_) => None,
+            Head::Variable(_) | Head::Bound(_) | Head::Literal(_) => None,
             Head::If | Head::Equal | Head::Apply | Head::Lambda(_) => None,
         })
     }

@@ -44,7 +44,7 @@ fn constructor(pattern: &Expr) -> Option<&Symbol> {
         }
         _ => None,
     };
-    symbol.filter(|symbol| matches!(symbol, Symbol::Constant(_) | Symbol::Character(_)))
+    symbol.filter(|symbol| matches!(symbol, Symbol::Constant(_) | Symbol::Literal(_)))
 }
 
 impl Binders<'_> {

@@ -58,7 +58,7 @@ impl Binders<'_> {
             Symbol::Numeral(zero, value) | Symbol::Plus(zero, value) if !value.is_zero() => {
                 (Symbol::Plus(*zero, Rc::default()), Values::from_iter([result.clone()]))
             }
-            symbol @ (Symbol::Numeral(..) | Symbol::Character(_)) => (symbol.clone(), Values::new()),
+            symbol @ (Symbol::Numeral(..) | Symbol::Literal(_)) => (symbol.clone(), Values::new()),
             _ => return None,
         };
         Some((heap.rigid(symbol, Values::new()), arrows(heap, &fields, result)))

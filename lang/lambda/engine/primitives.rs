@@ -35,7 +35,7 @@ impl Binders<'_> {
         let (count, rest) = self.gather(value);
         let Some(rest) = rest else { return Operand::Literal(Head::Numeral(ConId::ZERO, count)) };
         match rest.symbol() {
-            Some(&Symbol::Character(character)) => Operand::Literal(Head::Character(character)),
+            Some(Symbol::Literal(literal)) => Operand::Literal(Head::Literal((**literal).clone())),
             _ if rest.head().is_call() => Operand::Call(rest, !count.is_zero()),
             _ if rest.is_flexible() => Operand::Unbound,
             _ => Operand::Stuck,

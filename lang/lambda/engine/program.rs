@@ -122,7 +122,7 @@ pub fn symbol_of(system: &System, head: &Head) -> Option<Symbol> {
         Head::Function(id) => Symbol::Function(*id, system[*id].parameters.len() as u32),
         Head::Numeral(zero, value) => Symbol::Numeral(*zero, Rc::new(value.clone())),
         Head::Plus(zero, count) => Symbol::Plus(*zero, Rc::new(count.clone())),
-        Head::Character(character) => Symbol::Character(*character),
+        Head::Literal(literal) => Symbol::Literal(literal.clone().into()),
         Head::If => Symbol::If,
         Head::Equal => Symbol::Equal,
     })

@@ -94,7 +94,7 @@ impl Reader<'_> {
             Symbol::Plus(zero, _) if arguments.is_empty() => {
                 return self.system.construct(self.system.successor(*zero), arguments);
             }
-            Symbol::Character(character) => (Head::Character(*character), 0),
+            Symbol::Literal(literal) => (Head::Literal((**literal).clone()), 0),
             Symbol::Numeral(zero, value) => (Head::Numeral(*zero, (**value).clone()), 0),
             Symbol::Plus(zero, count) => (Head::Plus(*zero, (**count).clone()), 1),
             Symbol::Function(id, arity) => {

@@ -6,6 +6,7 @@
 use super::value::live_bytes;
 use super::{Heap, Symbol, Value, Values};
 use crate::driver::{Alarm, Halt, Meter, Outcome};
+use crate::rules::Literal;
 
 pub(super) struct Limits {
     alarm: Alarm,
@@ -74,6 +75,6 @@ impl Heap {
     /// What every value reads as once a limit has been reached.
     #[cold]
     pub(super) fn stopped(&self) -> Value {
-        self.rigid(Symbol::Character('\0'), Values::new())
+        self.rigid(Symbol::Literal(Literal::Character('\0').into()), Values::new())
     }
 }

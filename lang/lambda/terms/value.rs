@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::spine::Schema;
 use super::{Binder, Env, Expr, Spine};
-use crate::rules::{ConId, FunId};
+use crate::rules::{ConId, FunId, Literal};
 use crate::stack::{deep, is_nearly_full};
 
 /// A number of enclosing binders. A variable may depend on the names whose depth is below its level.
@@ -38,7 +38,7 @@ pub fn map_to_values<T>(items: &[T], mut value_of: impl FnMut(&T) -> Value) -> V
 pub enum Symbol {
     /// A constructor, a type, or a constant of LF.
     Constant(usize),
-    Character(char),
+    Literal(Rc<Literal>),
     Numeral(ConId, Rc<UBig>),
     /// That many successors of its argument.
     Plus(ConId, Rc<UBig>),

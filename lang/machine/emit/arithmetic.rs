@@ -71,7 +71,8 @@ impl Emitter<'_, '_> {
             | Primitive::Divide
             | Primitive::Modulo
             | Primitive::CharCode
-            | Primitive::CodeChar => Exit::Compute { primitive, numerals, to, operands, next: yes, slow },
+            | Primitive::CodeChar
+            | Primitive::On(..) => Exit::Compute { primitive, numerals, to, operands, next: yes, slow },
         };
         let in_full = self.slow_path(|this| match primitive {
             Primitive::LessOrEqual if this.is_pure => this.order_lazily(operands, outcomes),

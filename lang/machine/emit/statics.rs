@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::Compiler;
 use crate::machine::code::{STATICS, Table};
 use crate::machine::word::{Address, Header, Kind, Numerals, WORD, Word};
-use crate::rules::{ConId, Head, Rule, Term};
+use crate::rules::{ConId, Head, Literal, Rule, Term};
 use crate::stack::deep;
 
 const GROUND: u64 = Header::GROUND | Header::PURE;
@@ -32,7 +32,7 @@ impl Compiler<'_> {
 
     fn ground(&mut self, term: &Term, part: fn(&mut Self, &Term) -> Word) -> Word {
         match term.head() {
-            Head::Character(character) => Word::character(*character),
+            Head::Literal(Literal::Character(character)) => Word::character(*character),
             Head::Numeral(zero, value) => self.numeral(*zero, value),
             Head::Constructor(id) if term.arguments().is_empty() => Word::constant(*id),
             Head::Constructor(id) => {

@@ -6,7 +6,7 @@ use super::{Event, Machine, Next};
 use crate::machine::code::Builtin;
 use crate::machine::store::{Number, Shape};
 use crate::machine::word::Word;
-use crate::rules::{ConId, FunId, Head, Primitive};
+use crate::rules::{ConId, FunId, Head, Literal, Primitive};
 
 /// Below this, a lower bound is reached by guessing, so that its answers come in the order of the equations.
 const LARGEST_GUESSED_BOUND: u32 = 4096;
@@ -91,7 +91,7 @@ impl Machine {
         let operands = &[&left, &right][..if primitive == Primitive::CodeChar { 1 } else { 2 }];
         let result = match primitive.evaluate(operands) {
             Some(Head::Numeral(zero, value)) => self.store.numeral(zero, &value),
-            Some(Head::Character(character)) => Word::character(character),
+            Some(Head::Literal(Literal::Character(character))) => Word::character(character),
             Some(Head::Constructor(id)) => Word::constant(id),
             _ => {
                 let word = |operand: &&Head| match operand {

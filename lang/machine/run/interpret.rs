@@ -68,7 +68,11 @@ fn compute(primitive: Primitive, numerals: Numerals, [first, second]: [Word; 2])
         Primitive::Modulo => left?.checked_rem(right?)?,
         Primitive::CharCode => (!first.is_pointer()).then(|| first.immediate_parts().1)?,
         Primitive::CodeChar => return char::from_u32(left?.try_into().ok()?).map(Word::character),
-        Primitive::Less | Primitive::LessOrEqual | Primitive::Greater | Primitive::GreaterOrEqual => return None,
+        Primitive::Less
+        | Primitive::LessOrEqual
+        | Primitive::Greater
+        | Primitive::GreaterOrEqual
+        | Primitive::On(..) => return None,
     })
 }
 

@@ -12,7 +12,7 @@ use crate::machine::core::Origin;
 use crate::machine::store::layout::HP;
 use crate::machine::store::{Frame, Number, Shape};
 use crate::machine::word::{Address, Header, Kind, WORD, Word};
-use crate::rules::{FunId, Head, Term, VarId};
+use crate::rules::{FunId, Head, Literal, Term, VarId};
 use crate::stack::deep;
 
 /// Bounds that keep the cost of one guess constant.
@@ -106,7 +106,7 @@ impl Machine {
                     (count >= *least).then(|| self.store.number(*zero, &Number { count: count - least, rest }));
                 return beyond.is_some_and(|beyond| self.match_all(pattern.arguments(), &[beyond], bindings));
             }
-            (Head::Character(character), _) => return word == Word::character(*character),
+            (Head::Literal(Literal::Character(character)), _) => return word == Word::character(*character),
             (Head::Constructor(id), Shape::Immediate) => return word == Word::constant(*id),
             (Head::Constructor(id), Shape::Object(header)) => header.is(Kind::Constructor) && header.id() == id.0,
             (head @ Head::Function(_), Shape::Suspension(_)) => {
@@ -166,7 +166,7 @@ impl Machine {
             Head::Numeral(zero, count) | Head::Plus(zero, count) => {
                 self.store.number(*zero, &Number { count: count.clone(), rest: parts.first().copied() })
             }
-            Head::Character(character) => Word::character(*character),
+            Head::Literal(Literal::Character(character)) => Word::character(*character),
             Head::Constructor(id) if parts.is_empty() => Word::constant(*id),
             Head::Constructor(id) => self.store.object(Kind::Constructor, id.0, &parts),
             _ => self.store.fresh(false),

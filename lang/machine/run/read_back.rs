@@ -6,7 +6,7 @@ use crate::machine::core::Origin;
 use crate::machine::store::{Number, Shape};
 use crate::machine::word::{Kind, WORD, Word};
 use crate::rules::print::View;
-use crate::rules::{ConId, Head, System, Term};
+use crate::rules::{ConId, Head, Literal, System, Term};
 
 /// The variable that stands for a part that is no longer held. Only a message can show it.
 pub const UNKNOWN: usize = 0;
@@ -116,7 +116,9 @@ impl<'a> HeapView<'a> {
 
     fn immediate(&self, word: Word) -> Head {
         match word.immediate_parts() {
-            (ConId::CHAR, code) => Head::Character(char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER)),
+            (ConId::CHAR, code) => {
+                Head::Literal(Literal::Character(char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER)))
+            }
             (zero, value) if self.system.numeric(zero).is_some() => Head::Numeral(zero, value.into()),
             (constant, _) => Head::Constructor(constant),
         }

@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 use dashu_int::UBig;
 
 use super::names::Taken;
-use super::notation::{APPLICATION, LOOSEST, SUM, Tightness, infix, push_escaped};
+use super::notation::{APPLICATION, LOOSEST, NEGATION, SUM, Tightness, infix, push_escaped, push_literal};
 use super::{Printer, View};
-use crate::rules::{ConId, Dialect, FunId, Head, System};
+use crate::rules::{ConId, Dialect, FunId, Head, Literal, System};
 
 const TASKS_BETWEEN_REPORTS: usize = 256;
 const LONGEST_RUN: usize = 256;
@@ -127,10 +127,9 @@ impl<'a, V: View> Layout<'a, '_, V> {
             }
             Head::Numeral(zero, value) => self.number(zero, value, None, context, scope),
             Head::Plus(zero, count) => self.number(zero, count, arguments.pop(), context, scope),
-            Head::Character(character) => {
-                self.text.push('\'');
-                push_escaped(self.text, character, '\'');
-                self.text.push('\'');
+            Head::Literal(literal) => {
+                self.parenthesise(if literal.is_negative() { NEGATION } else { APPLICATION }, context);
+                push_literal(self.text, &literal);
             }
             Head::If => {
                 self.parenthesise(LOOSEST, context);
@@ -197,7 +196,9 @@ impl<'a, V: View> Layout<'a, '_, V> {
         let (mut element, mut tail) = (cell[0].clone(), cell[1].clone());
         let (mut string, mut parts) = (String::new(), Vec::new());
         loop {
-            let Head::Character(character) = self.view.unfold(&element, &mut parts) else { return None };
+            let Head::Literal(Literal::Character(character)) = self.view.unfold(&element, &mut parts) else {
+                return None;
+            };
             push_escaped(&mut string, character, '"');
             match self.view.unfold(&tail, &mut parts) {
                 Head::Constructor(ConId::NIL) => return Some(format!("\"{string}\"")),

@@ -38,7 +38,7 @@ impl<'a> Taken<'a> {
                     [&system[zero].name, &system[system.successor(zero)].name]
                 }
                 Head::Function(id) => [&system[id].name, ""],
-                Head::Variable(_) | Head::Bound(_) | Head::Character(_) => continue,
+                Head::Variable(_) | Head::Bound(_) | Head::Literal(_) => continue,
                 Head::If | Head::Equal | Head::Apply | Head::Lambda(_) => continue,
             };
             mentioned.extend(names.into_iter().filter(|name| declared.0.contains(name)));

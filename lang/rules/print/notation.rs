@@ -2,14 +2,16 @@
 
 use std::fmt::Write;
 
-use crate::rules::{FunId, Head};
+use crate::rules::{FunId, Head, Literal};
 
 /// How tightly a context holds its term. A looser term needs parentheses there.
 pub type Tightness = u8;
 
 pub const LOOSEST: Tightness = 0;
 pub const SUM: Tightness = 5;
-pub const APPLICATION: Tightness = 7;
+/// Tighter than `*`, and looser than `^`.
+pub const NEGATION: Tightness = 7;
+pub const APPLICATION: Tightness = 9;
 
 pub struct Infix {
     pub symbol: &'static str,
@@ -38,6 +40,18 @@ pub fn infix(head: &Head) -> Option<Infix> {
         Head::Function(FunId::MODULO) => to_left(" mod ", 6),
         _ => return None,
     })
+}
+
+pub fn push_literal(text: &mut String, literal: &Literal) {
+    match literal {
+        Literal::Character(character) => {
+            text.push('\'');
+            push_escaped(text, *character, '\'');
+            text.push('\'');
+        }
+        Literal::Integer(value) => _ = write!(text, "{value}"),
+        Literal::Float(value) => _ = write!(text, "{value}"),
+    }
 }
 
 pub fn push_escaped(text: &mut String, character: char, quote: char) {

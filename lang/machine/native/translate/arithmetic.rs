@@ -50,7 +50,14 @@ impl Translator<'_> {
                 self.encode(numerals, target, target)
             }
             (Primitive::CodeChar, _) => self.character(numerals, left, slow),
-            (Primitive::Less | Primitive::LessOrEqual | Primitive::Greater | Primitive::GreaterOrEqual, _) => {
+            (
+                Primitive::Less
+                | Primitive::LessOrEqual
+                | Primitive::Greater
+                | Primitive::GreaterOrEqual
+                | Primitive::On(..),
+                _,
+            ) => {
                 return self.jump(slow);
             }
         };

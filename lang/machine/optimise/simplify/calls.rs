@@ -94,6 +94,6 @@ fn compute(primitive: Primitive, zero: ConId, operands: &[Atom]) -> Option<End> 
         Atom::Constant(term) if zero == ConId::ZERO && !is_large(term.head()) => Some(term.head()),
         _ => None,
     });
-    let value = primitive.evaluate(&literals.collect::<Option<Vec<&Head>>>()?)?;
+    let value = primitive.fold(&literals.collect::<Option<Vec<&Head>>>()?)?;
     Some(End::give(Atom::Constant(Term::leaf(value))))
 }

@@ -46,8 +46,11 @@ impl TypeReader<'_> {
     }
 
     fn parameters(&mut self, signature: &Signature) -> Vec<Type> {
-        let types: Vec<Type> =
-            signature.parameters.iter().flat_map(|group| vec![self.read(&group.annotation); group.count]).collect();
+        let types: Vec<Type> = signature
+            .parameters
+            .iter()
+            .flat_map(|group| vec![self.read(&group.annotation); group.names.len()])
+            .collect();
         if types.len() > MOST_FIELDS {
             self.problems.push(Problem::error(
                 Code::TooLarge,
@@ -173,7 +176,7 @@ fn repeated_prelude_type(system: &System, data: &Data) -> Option<TypeId> {
         _ => parameter(expr),
     };
     let repeats = |known: &Constructor, signature: &Signature| {
-        let fields = signature.parameters.iter().flat_map(|group| vec![field(&group.annotation); group.count]);
+        let fields = signature.parameters.iter().flat_map(|group| vec![field(&group.annotation); group.names.len()]);
         known.name == signature.name.text && fields.eq(known.fields.iter().cloned().map(Some))
     };
     let known = &system[id];

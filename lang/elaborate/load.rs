@@ -220,7 +220,7 @@ impl<'a> Loader<'a> {
     fn module(&mut self, file: FileId, base: &Scope) -> Option<Checked> {
         let source = self.world.sources.get(file).clone();
         let module = parse(file, &source).map_err(|found| self.problems.extend(found)).ok()?;
-        let imports: Vec<_> = module.imports.iter().map(|name| self.import(name)).collect();
+        let imports: Vec<_> = module.imports.iter().map(|import| self.import(&import.target)).collect();
         let imports: Vec<_> = imports.into_iter().collect::<Option<_>>()?;
         let outer = base.with_layer(imports.clone());
 

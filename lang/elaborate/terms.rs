@@ -222,6 +222,7 @@ impl<'a> Elaborator<'a> {
                 self.require(ty, expected, *span);
                 self.check(&parts[0], ty)
             }
+            _ => unimplemented!(),
         });
         self.pool.share(term)
     }
@@ -264,6 +265,7 @@ impl<'a> Elaborator<'a> {
             Operator::Multiply => FunId::MULTIPLY,
             Operator::Divide => FunId::DIVIDE,
             Operator::Modulo => FunId::MODULO,
+            _ => unimplemented!(),
         })
     }
 

@@ -156,7 +156,7 @@ fn shorten(text: &str) -> String {
 fn describe(rule: Rule, continues_term: bool) -> Option<&'static str> {
     use Rule::*;
     Some(match rule {
-        open | arguments if continues_term => return None,
+        open | arguments | open_brace | update if continues_term => return None,
         file
         | import
         | data
@@ -164,6 +164,9 @@ fn describe(rule: Rule, continues_term: bool) -> Option<&'static str> {
         | relation
         | claim
         | query
+        | alias
+        | private_word
+        | type_word
         | import_word
         | data_word
         | relation_word
@@ -175,9 +178,9 @@ fn describe(rule: Rule, continues_term: bool) -> Option<&'static str> {
         lone_query | term | eager | numeral | character | string | list | parentheses | conditional | abstraction
         | lambda | if_word | open_bracket => "a term",
         goals | goal | atom | group | quantified | forall_word | exists_word => "a goal",
-        type_term | type_name | type_tuple => "a type",
+        type_term | type_name | type_head | type_tuple => "a type",
         equation => "an equation",
-        name | signature | definition | constructor | binder => "a name",
+        name | reference | signature | definition | constructor | binder => "a name",
         variable | parameter => "a variable",
         operator => "an operator",
         EOI => "the end of the text",
@@ -200,6 +203,9 @@ fn describe(rule: Rule, continues_term: bool) -> Option<&'static str> {
         when_word => "`when`",
         then_word => "`then`",
         else_word => "`else`",
+        in_word => "`in`",
+        of_word => "`of`",
+        semicolon => "`;`",
         _ => return None,
     })
 }

@@ -1,10 +1,11 @@
 //! A shortcut past the grammar for facts, of which a table has very many.
 //!
-//! Here a fact is `name(terms).` or `name(terms) = term.` with no operator, keyword or binder. For anything else, right
-//! or wrong, this reader gives up and the grammar decides. Where it does not, it gives the tree that the grammar would.
+//! Here a fact is `name(terms).` or `name(terms) = term.` with only names, variables, literals, lists and tuples.
+//! For anything else, right or wrong, this reader gives up and the grammar decides. Where it does not, it gives the
+//! tree that the grammar would.
 
-use super::build::unquote;
-use super::scan::{self, KEYWORDS, Token, TokenKind};
+use super::literals::{decimal, unquote};
+use super::scan::{self, Token, TokenKind, starts_variable};
 use super::tree::{Equation, Expr, ExprForm, KeptEquation, Tree};
 use crate::text::{FileId, Span};
 
@@ -22,7 +23,8 @@ pub(super) fn fact(file: FileId, text: &str, start: usize) -> Option<Equation> {
         Some(_) => Some(reader.term(0)?),
         None => None,
     };
-    let span = left.span.to(reader.accept(".")?);
+    let stop = reader.accept(".").filter(|stop| !text[stop.end..].starts_with(starts_variable))?;
+    let span = left.span.to(stop);
     Some(Equation { left, right, conditions: Vec::new(), otherwise: false, span })
 }
 
@@ -58,6 +60,10 @@ impl<Tokens: Iterator<Item = (TokenKind, Span)>> Reader<'_, Tokens> {
         match (kind, &self.text[span.start..span.end]) {
             (TokenKind::Word, text) => self.application(leaf(word(text)?), depth),
             (TokenKind::Quoted, text) => quoted(text).map(leaf),
+            (_, "-") => {
+                let negated = self.term(depth + 1)?;
+                Some(Tree { form: ExprForm::Negation, span: span.to(negated.span), parts: vec![negated] })
+            }
             (_, "[") => self.list(span, depth),
             (_, "(") => {
                 let parts = self.terms(Vec::new(), depth).filter(|parts| parts.len() > 1)?;
@@ -101,13 +107,9 @@ impl<Tokens: Iterator<Item = (TokenKind, Span)>> Reader<'_, Tokens> {
 
 fn word(text: &str) -> Option<ExprForm> {
     match text.chars().next()? {
-        '0'..='9' => text.parse().ok().map(ExprForm::Numeral),
-        first if first == '_' || first.is_uppercase() => {
-            Some(ExprForm::Variable { name: text.to_owned(), eager: false })
-        }
-        first if first == '∅' || first.is_alphabetic() && !KEYWORDS.contains(&text) => {
-            Some(ExprForm::Name(text.to_owned()))
-        }
+        '0'..='9' => text.parse().ok().map(ExprForm::Numeral).or_else(|| decimal(text).map(ExprForm::Decimal)),
+        first if starts_variable(first) => Some(ExprForm::Variable { name: text.to_owned(), eager: false }),
+        first if first == '∅' || first.is_alphabetic() && text != "if" => Some(ExprForm::Name(text.to_owned())),
         _ => None,
     }
 }
@@ -132,7 +134,16 @@ mod tests {
     use crate::syntax::build::Builder;
     use crate::syntax::parse::{Grammar, Rule};
 
-    const PIECES: [&str; 44] = [
+    const PIECES: [&str; 53] = [
+        "-",
+        "2.5",
+        "e",
+        "e-3",
+        "1e999",
+        "::",
+        "let",
+        "case",
+        "in",
         "a",
         "é-b'",
         "n-1",

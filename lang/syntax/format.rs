@@ -66,8 +66,8 @@ fn is_spaced(tokens: &[Token], index: usize) -> bool {
     let is_tight =
         |token: Token| token.rule == Rule::bar || token.rule == Rule::colon && token.parent != Rule::parentheses;
     let hugs_inside = |brace: Token| brace.parent != Rule::group;
-    let follows_name =
-        token.rule == Rule::open && matches!(token.parent, Rule::arguments | Rule::parameters | Rule::type_name);
+    let follows_name = token.rule == Rule::open
+        && matches!(token.parent, Rule::arguments | Rule::parameters | Rule::type_name | Rule::type_head);
     !(is_tight(before)
         || is_tight(token)
         || follows_name

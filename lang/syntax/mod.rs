@@ -4,6 +4,8 @@ mod build;
 mod explain;
 mod fact;
 mod format;
+mod literals;
+mod nesting;
 mod operators;
 mod parse;
 pub mod rec;

@@ -6,7 +6,8 @@ use pest::iterators::Pair;
 use super::build::Builder;
 use super::explain::explain;
 use super::fact::fact;
-use super::scan::{nesting, tokens};
+use super::nesting::nesting;
+use super::scan::tokens;
 use super::tree::{KeptEquation, Module, Query};
 use crate::text::{Code, FileId, Problem, Span};
 
@@ -17,8 +18,8 @@ pub(super) struct Grammar;
 pub const NESTING_LIMIT: usize = 20_000;
 const STACK_PER_LEVEL: usize = 24 << 10;
 const MOST_SYNTAX_ERRORS: usize = 20;
-pub(super) const DECLARATION_WORDS: [&str; 7] =
-    ["import", "data", "function", "nondeterministic", "relation", "lemma", "property"];
+pub(super) const DECLARATION_WORDS: [&str; 9] =
+    ["import", "data", "function", "nondeterministic", "relation", "lemma", "property", "type", "private"];
 
 pub fn parse_file(file: FileId, text: &str) -> Result<Module, Vec<Problem>> {
     with_stack_for(file, text, || {

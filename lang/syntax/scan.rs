@@ -19,11 +19,29 @@ impl Token<'_> {
     pub fn end(&self) -> usize {
         self.start + self.text.len()
     }
+
+    /// Whether this token of `text` is a point as in `P.Age`. After binders, such a point still ends them.
+    pub fn selects(&self, text: &str) -> bool {
+        self.text == "."
+            && text[self.end()..].starts_with(starts_variable)
+            && text[..self.start].ends_with(|last: char| !last.is_whitespace())
+    }
+}
+
+pub fn starts_variable(first: char) -> bool {
+    first.is_uppercase() || first == '_'
+}
+
+fn starts_name(first: char) -> bool {
+    first.is_alphabetic() && !first.is_uppercase() && first != 'λ'
 }
 
 /// The words that can be keywords.
-pub const KEYWORDS: [&str; 24] = [
+pub const KEYWORDS: [&str; 32] = [
     "import",
+    "as",
+    "private",
+    "type",
     "data",
     "new",
     "constructor",
@@ -43,14 +61,21 @@ pub const KEYWORDS: [&str; 24] = [
     "if",
     "then",
     "else",
+    "let",
+    "in",
+    "case",
+    "of",
+    "for",
     "and",
     "or",
     "div",
     "mod",
 ];
 
-const LONG_SYMBOLS: [&str; 17] =
-    ["=\\=", "\\==", "?-", ":-", "::", "=>", "->", "==", "=<", "<=", ">=", "++", "\\=", "!=", "/=", "&&", "||"];
+const LONG_SYMBOLS: [&str; 19] = [
+    "=\\=", "\\==", "?-", ":-", "::", "=>", "->", "==", "=<", "<=", ">=", "++", "\\=", "!=", "/=", "&&", "||", "|>",
+    "--",
+];
 
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut end = 0;
@@ -69,8 +94,9 @@ fn measure(rest: &str, first: char) -> (TokenKind, usize) {
         '%' => (TokenKind::Comment, rest.find('\n').unwrap_or(rest.len())),
         '/' if rest.starts_with("/*") => (TokenKind::Comment, rest[2..].find("*/").map_or(rest.len(), |at| at + 4)),
         '"' | '\'' => (TokenKind::Quoted, quoted_length(rest, first)),
-        _ if first != 'λ' && first.is_alphanumeric() || first == '_' => (TokenKind::Word, word_length(rest, first)),
-        '∅' => (TokenKind::Word, first.len_utf8()),
+        '0'..='9' => (TokenKind::Word, number_length(rest)),
+        _ if starts_name(first) || first == '∅' => (TokenKind::Word, reference_length(rest)),
+        _ if first != 'λ' && first.is_alphanumeric() || first == '_' => (TokenKind::Word, word_length(rest)),
         _ => {
             let long = LONG_SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol));
             (TokenKind::Symbol, long.map_or(first.len_utf8(), |symbol| symbol.len()))
@@ -91,38 +117,42 @@ fn quoted_length(rest: &str, quote: char) -> usize {
     rest.len()
 }
 
-fn word_length(rest: &str, first: char) -> usize {
-    let is_name = first.is_alphabetic() && !first.is_uppercase();
-    let continues = |&(at, character): &(usize, char)| match character {
-        _ if first.is_ascii_digit() => character.is_ascii_digit(),
-        '-' => is_name && rest[at + 1..].starts_with(char::is_alphabetic),
-        _ => character.is_alphanumeric() || matches!(character, '_' | '\''),
+/// Of a numeral or a decimal.
+fn number_length(rest: &str) -> usize {
+    let bytes = rest.as_bytes();
+    let digits_end = |start: usize| {
+        let count = bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        (count > 0).then_some(start + count)
     };
-    rest.char_indices().find(|position| !continues(position)).map_or(rest.len(), |(at, _)| at)
+    let mut end = digits_end(0).unwrap_or(0);
+    if bytes.get(end) == Some(&b'.') {
+        end = digits_end(end + 1).unwrap_or(end);
+    }
+    match bytes[end..] {
+        [b'e' | b'E', b'+' | b'-', ..] => digits_end(end + 2).unwrap_or(end),
+        [b'e' | b'E', ..] => digits_end(end + 1).unwrap_or(end),
+        _ => end,
+    }
 }
 
-/// An upper bound on how deeply the grammar nests on `text`, or the first token at which that passes `limit`.
-pub fn nesting(text: &str, limit: usize) -> Result<usize, Token<'_>> {
-    // Brackets save the depth outside them. Forms that extend to the right end at a comma or a full stop.
-    let mut outside: Vec<usize> = Vec::new();
-    let (mut depth, mut deepest, mut in_binder) = (0, 0, false);
-    for token in tokens(text) {
-        match token.text {
-            "(" | "[" | "{" => {
-                outside.push(depth);
-                depth += 1;
-            }
-            ")" | "]" | "}" => depth = outside.pop().unwrap_or(0),
-            "\\" | "λ" | "forall" | "exists" => (depth, in_binder) = (depth + 1, true),
-            "if" | "=>" => depth += 1,
-            "." if in_binder => in_binder = false,
-            "." | "," => depth = outside.last().map_or(0, |outer| outer + 1),
-            _ => {}
-        }
-        deepest = deepest.max(depth);
-        if depth > limit {
-            return Err(token);
-        }
+/// Of a name, which may be qualified.
+fn reference_length(rest: &str) -> usize {
+    let length = word_length(rest);
+    match rest[length..].strip_prefix("::") {
+        Some(name) if name.starts_with(|first| starts_name(first) || first == '∅') => length + 2 + word_length(name),
+        _ => length,
     }
-    Ok(deepest)
+}
+
+fn word_length(rest: &str) -> usize {
+    if rest.starts_with('∅') {
+        return '∅'.len_utf8();
+    }
+    let is_name = rest.starts_with(starts_name);
+    let continues = |&(at, character): &(usize, char)| match character {
+        '-' => is_name && rest[at + 1..].starts_with(char::is_alphabetic),
+        '_' | '\'' => true,
+        _ => character.is_alphanumeric() || !character.is_ascii() && pest::unicode::MARK(character),
+    };
+    rest.char_indices().find(|position| !continues(position)).map_or(rest.len(), |(at, _)| at)
 }

@@ -34,17 +34,22 @@ pub type Goal = Tree<GoalForm>;
 
 #[derive(Debug)]
 pub enum ExprForm {
+    /// Perhaps qualified, as in `d::insert`.
     Name(String),
     Variable {
         name: String,
         eager: bool,
     },
     Numeral(UBig),
+    /// Finite, and without a sign.
+    Decimal(f64),
     Character(char),
     String(String),
     /// The function, then its arguments.
     Application,
     Operation(Operator),
+    /// A unary minus.
+    Negation,
     /// The elements, then the tail if there is one.
     List {
         has_tail: bool,
@@ -53,6 +58,26 @@ pub enum ExprForm {
     Conditional,
     Abstraction(Vec<Binder>),
     Annotation(Box<TypeExpr>),
+    /// The pattern and the term of each binding, then the body.
+    Let,
+    /// The subject, then the pattern, the guard if there is one, and the body of each arm.
+    Case {
+        is_guarded: Vec<bool>,
+    },
+    /// The element, then the parts of each qualifier. The first is a generator.
+    Comprehension(Vec<Qualifier>),
+    /// A field of the one part.
+    Selection(Box<Name>),
+    /// The record, then a term for each field.
+    Update(Vec<Name>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Qualifier {
+    /// `for pattern in list`: two parts.
+    Generator,
+    /// `if test`: one part.
+    Filter,
 }
 
 #[derive(Debug)]
@@ -87,10 +112,10 @@ pub struct Binder {
     pub annotation: Option<TypeExpr>,
 }
 
-/// `M,N:number`: one type for `count` parameters.
+/// `M,N:number`: one type for several parameters.
 #[derive(Debug)]
 pub struct Parameters {
-    pub count: usize,
+    pub names: Vec<Name>,
     pub annotation: TypeExpr,
 }
 
@@ -100,6 +125,14 @@ pub struct Signature {
     pub parameters: Vec<Parameters>,
     /// Absent for constructors and relations.
     pub result: Option<TypeExpr>,
+    pub constraints: Vec<Constraint>,
+}
+
+/// `N:numeric`, after the `where` of a signature.
+#[derive(Debug)]
+pub struct Constraint {
+    pub variable: Name,
+    pub class: Name,
 }
 
 #[derive(Debug)]
@@ -128,6 +161,8 @@ pub enum DefinitionKind {
 #[derive(Debug)]
 pub struct Definition {
     pub kind: DefinitionKind,
+    /// An operator is as private as its `data`.
+    pub is_private: bool,
     pub signature: Signature,
     pub equations: Vec<KeptEquation>,
 }
@@ -137,6 +172,16 @@ pub struct Data {
     pub name: Name,
     pub parameters: Vec<TypeExpr>,
     pub constructors: Vec<Signature>,
+    pub is_private: bool,
+}
+
+/// `type name(parameters) = meaning.`
+#[derive(Debug)]
+pub struct Alias {
+    pub name: Name,
+    pub parameters: Vec<TypeExpr>,
+    pub meaning: TypeExpr,
+    pub is_private: bool,
 }
 
 #[derive(Debug)]
@@ -155,10 +200,20 @@ pub struct Query {
     pub span: Span,
 }
 
+#[derive(Debug)]
+pub struct Import {
+    /// The name of a module, or a path without its quotes.
+    pub target: Name,
+    pub is_path: bool,
+    /// What follows `as`.
+    pub qualifier: Option<Name>,
+}
+
 #[derive(Debug, Default)]
 pub struct Module {
-    pub imports: Vec<Name>,
+    pub imports: Vec<Import>,
     pub data: Vec<Data>,
+    pub aliases: Vec<Alias>,
     /// Functions, relations and the operators of `data` declarations.
     pub definitions: Vec<Definition>,
     pub claims: Vec<Claim>,

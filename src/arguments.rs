@@ -63,6 +63,8 @@ pub enum Command {
         /// Some editors pass this. The server ends with its input, and so need not watch the editor
         #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
         client_process_id: Option<u32>,
+        #[command(flatten)]
+        imports: Imports,
     },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  talos completions bash > ~/.local/share/bash-completion/completions/talos")]
@@ -98,6 +100,8 @@ pub struct Repl {
     /// Talos or REC files to load
     pub files: Vec<PathBuf>,
     #[command(flatten)]
+    pub imports: Imports,
+    #[command(flatten)]
     pub settings: Settings,
 }
 
@@ -108,8 +112,25 @@ pub struct Subject {
     #[arg(required_unless_present = "queries")]
     pub files: Vec<PathBuf>,
     /// A query to run in place of those in the files; may be repeated
-    #[arg(short = 'q', long = "query", value_name = "QUERY")]
+    #[arg(short = 'q', long = "query", value_name = "QUERY", allow_hyphen_values = true)]
     pub queries: Vec<String>,
+    #[command(flatten)]
+    pub imports: Imports,
+}
+
+#[derive(Args)]
+pub struct Imports {
+    /// A folder to look for imports in, after the importer's own and before those of TALOS_PATH; may be repeated
+    #[arg(short = 'I', long = "include", value_name = "FOLDER")]
+    included: Vec<PathBuf>,
+}
+
+impl Imports {
+    pub fn folders(&self) -> Vec<PathBuf> {
+        let path = std::env::var_os("TALOS_PATH").unwrap_or_default();
+        let listed = std::env::split_paths(&path).filter(|folder| !folder.as_os_str().is_empty());
+        self.included.iter().cloned().chain(listed).collect()
+    }
 }
 
 #[derive(Args)]
@@ -164,6 +185,8 @@ pub struct Test {
     #[arg(required = true)]
     pub paths: Vec<PathBuf>,
     #[command(flatten)]
+    pub imports: Imports,
+    #[command(flatten)]
     pub settings: Settings,
 }
 
@@ -175,6 +198,8 @@ pub struct Check {
     /// Count non-termination, missing cases and other warnings as errors
     #[arg(long)]
     pub deny_warnings: bool,
+    #[command(flatten)]
+    pub imports: Imports,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
@@ -223,6 +248,8 @@ pub struct Model {
     /// The most constructors in an argument, a value or an intermediate result
     #[arg(long, value_name = "N")]
     pub size: u16,
+    #[command(flatten)]
+    pub imports: Imports,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use talos::services::Language;
+use talos::services::{self, Language};
 use talos::{Program, Query, Source};
 
 use crate::arguments::Subject;
@@ -30,9 +30,9 @@ pub fn read(console: &Console, paths: &[PathBuf]) -> io::Result<Option<Vec<Sourc
 }
 
 /// Reports the diagnostics, and gives the program unless one is an error.
-pub fn load(console: &Console, paths: &[PathBuf]) -> io::Result<Option<Program>> {
+pub fn load(console: &Console, paths: &[PathBuf], folders: &[PathBuf]) -> io::Result<Option<Program>> {
     let Some(sources) = read(console, paths)? else { return Ok(None) };
-    let loaded = Program::load(sources, |path| fs::read(path));
+    let loaded = services::load(sources, folders, |path| fs::read(path));
     console.diagnostics(loaded.as_ref().map_or_else(|errors| &errors[..], |program| program.warnings()))?;
     Ok(loaded.ok())
 }
@@ -44,7 +44,7 @@ pub fn are_rec(paths: &[PathBuf]) -> bool {
 
 /// The queries given with `-q` or, if there are none, those of the files.
 pub fn queries(console: &Console, subject: &Subject) -> io::Result<Option<Vec<Query>>> {
-    let Some(program) = load(console, &subject.files)? else { return Ok(None) };
+    let Some(program) = load(console, &subject.files, &subject.imports.folders())? else { return Ok(None) };
     let mut queries = if subject.queries.is_empty() { program.queries() } else { Vec::new() };
     for text in &subject.queries {
         match program.query(text) {

@@ -30,7 +30,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => commands::check(&arguments, &interrupt),
         Command::Prove(arguments) => commands::prove(&arguments, &interrupt),
         Command::Fmt(arguments) => commands::fmt(&arguments),
-        Command::Lsp { .. } => lsp::serve(),
+        Command::Lsp { imports, .. } => lsp::serve(imports.folders()),
         Command::Completions { shell } => commands::completions(shell),
         Command::Compare(arguments) => commands::compare(&arguments, &interrupt),
         Command::Trace(arguments) => commands::trace(&arguments, &interrupt),

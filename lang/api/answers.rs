@@ -51,7 +51,7 @@ impl Iterator for Answers<'_> {
             Err(Halt::Error(problem)) => Err(*problem),
             Err(Halt::NeedsBinders) => Err(refusal(system, goal, self.session.meter.options.strategy)),
         };
-        self.end = Some(end.map_err(|problem| Diagnostic::new(problem, &self.query.sources)));
+        self.end = Some(end.map_err(|problem| Diagnostic::new(problem, &self.query.program.world.sources)));
         None
     }
 

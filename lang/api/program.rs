@@ -1,14 +1,14 @@
 //! Loading.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, io};
 
 use super::{Diagnostics, Query};
 use crate::elaborate::{Loader, World};
 use crate::rules::print::show_type;
-use crate::text::{Diagnostic, FileId, Problem, Source, Sources};
+use crate::text::{Diagnostic, FileId, Problem, Source};
 
 /// A checked program, with the core prelude. Cloning it is cheap.
 #[derive(Clone)]
@@ -21,11 +21,20 @@ impl Program {
     /// Checks `sources`, which may be Talos or REC. `read` is asked for each file that they import.
     pub fn load(
         sources: impl IntoIterator<Item = Source>,
+        read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
+    ) -> Result<Program, Diagnostics> {
+        Program::load_with_folders(sources, &[], read)
+    }
+
+    pub(crate) fn load_with_folders(
+        sources: impl IntoIterator<Item = Source>,
+        folders: &[PathBuf],
         mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
     ) -> Result<Program, Diagnostics> {
         let mut loader = Loader::new(World::prelude(), &mut read);
+        loader.world.folders = folders.to_vec();
         loader.load(sources.into_iter().collect());
-        Program::finish(loader)
+        Program::finish(loader.world, loader.problems)
     }
 
     /// This program with the declarations of `source`, which see its names and shadow them.
@@ -38,12 +47,12 @@ impl Program {
     ) -> Result<Program, Diagnostics> {
         let mut loader = Loader::new(World::clone(&self.world), &mut read);
         loader.extend(source);
-        Program::finish(loader)
+        Program::finish(loader.world, loader.problems)
     }
 
-    fn finish(loader: Loader) -> Result<Program, Diagnostics> {
-        let warnings = Diagnostics::sift(loader.problems, &loader.world.sources)?.into();
-        Ok(Program { world: Arc::new(loader.world), warnings })
+    fn finish(world: World, problems: Vec<Problem>) -> Result<Program, Diagnostics> {
+        let warnings = Diagnostics::sift(problems, &world.sources)?.into();
+        Ok(Program { world: Arc::new(world), warnings })
     }
 
     /// What was found suspicious while loading.
@@ -53,14 +62,14 @@ impl Program {
 
     /// The queries written in the loaded files, in order. Those of imported files are not among them.
     pub fn queries(&self) -> Vec<Query> {
-        let sources = Arc::new(self.world.sources.clone());
-        self.world.queries.iter().map(|checked| Query::new(self.clone(), sources.clone(), checked.clone())).collect()
+        self.world.queries.iter().map(|checked| Query::new(self.clone(), checked.clone())).collect()
     }
 
     /// Checks a query. Its `?-` and its full stop are optional.
     pub fn query(&self, text: &str) -> Result<Query, Diagnostics> {
-        let (checked, sources, warnings) = self.read(text, World::query)?;
-        let mut query = Query::new(self.clone(), Arc::new(sources), checked);
+        let (checked, program) = self.read(text, World::query)?;
+        let warnings = program.warnings.to_vec();
+        let mut query = Query::new(program, checked);
         query.warnings = warnings;
         Ok(query)
     }
@@ -75,19 +84,17 @@ impl Program {
         self.world.scope.value_names().collect::<BTreeSet<_>>().into_iter()
     }
 
+    /// Checks `text` in a copy of the program, which gains the functions that it needs.
     fn read<T>(
         &self,
         text: &str,
-        check: impl FnOnce(&World, FileId, &Sources, &mut Vec<Problem>) -> Option<T>,
-    ) -> Result<(T, Sources, Vec<Diagnostic>), Diagnostics> {
-        let (mut sources, mut problems) = (self.world.sources.clone(), Vec::new());
-        let file = sources.add(Source::new("<query>", text));
-        match check(&self.world, file, &sources, &mut problems) {
-            Some(checked) => {
-                let warnings = Diagnostics::sift(problems, &sources)?;
-                Ok((checked, sources, warnings))
-            }
-            None => Err(Diagnostics::new(problems, &sources)),
+        check: impl FnOnce(&mut World, FileId, &mut Vec<Problem>) -> Option<T>,
+    ) -> Result<(T, Program), Diagnostics> {
+        let (mut world, mut problems) = (World::clone(&self.world), Vec::new());
+        let file = world.sources.add(Source::new("<query>", text));
+        match check(&mut world, file, &mut problems) {
+            Some(checked) => Ok((checked, Program::finish(world, problems)?)),
+            None => Err(Diagnostics::new(problems, &world.sources)),
         }
     }
 }

@@ -1,26 +1,24 @@
 //! A checked query.
 
 use std::fmt;
-use std::sync::Arc;
 
 use super::{Answers, Program};
 use crate::driver::{Options, Search, Strategy};
 use crate::elaborate::CheckedQuery;
 use crate::rules::{self, System};
-use crate::text::{Diagnostic, Location, Sources};
+use crate::text::{Diagnostic, Location};
 
 /// A checked query, tied to its program.
 #[derive(Clone)]
 pub struct Query {
     pub(crate) program: Program,
-    pub(crate) sources: Arc<Sources>,
     checked: CheckedQuery,
     pub(super) warnings: Vec<Diagnostic>,
 }
 
 impl Query {
-    pub(super) fn new(program: Program, sources: Arc<Sources>, checked: CheckedQuery) -> Query {
-        Query { program, sources, checked, warnings: Vec::new() }
+    pub(super) fn new(program: Program, checked: CheckedQuery) -> Query {
+        Query { program, checked, warnings: Vec::new() }
     }
 
     pub(crate) fn parts(&self) -> (&System, &rules::Query) {
@@ -29,7 +27,7 @@ impl Query {
 
     /// Where it is written, without its `?-`, its `expect` and its full stop.
     pub fn location(&self) -> Location {
-        Location::new(self.checked.query.span, &self.sources)
+        Location::new(self.checked.query.span, &self.program.world.sources)
     }
 
     /// What was found suspicious by [`Program::query`]. For a query of a file, see [`Program::warnings`].
@@ -40,11 +38,7 @@ impl Query {
     /// If it has an `expect`, each expected term as a query of its own.
     pub fn expected(&self) -> Option<Vec<Query>> {
         let alone = |query: &rules::Query| {
-            Query::new(
-                self.program.clone(),
-                self.sources.clone(),
-                CheckedQuery { query: query.clone(), expected: None },
-            )
+            Query::new(self.program.clone(), CheckedQuery { query: query.clone(), expected: None })
         };
         self.checked.expected.as_ref().map(|values| values.iter().map(alone).collect())
     }

@@ -1,5 +1,7 @@
 //! Runs the checks, callees first, and remembers their verdicts.
 
+use std::sync::Arc;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,7 +31,8 @@ impl<'a> Checker<'a> {
     /// The copy of a system that a checker needs.
     pub fn without_lemmas(system: &System) -> System {
         let mut plain = system.clone();
-        plain.functions.iter_mut().for_each(|function| function.lemmas.clear());
+        let simplified = plain.functions.iter_mut().filter(|function| !function.lemmas.is_empty());
+        simplified.for_each(|function| Arc::make_mut(function).lemmas.clear());
         plain
     }
 

@@ -1,20 +1,28 @@
 //! What an unknown name was probably meant to be.
 
 use super::prelude::{MODULES, is_helper};
-use super::terms::Elaborator;
+use super::scope::Scope;
 use crate::syntax::parse_file;
 use crate::syntax::tree::Module;
 use crate::text::{FileId, Span, closest};
 
-const MOST_SUGGESTIONS: usize = 50;
-
 /// Names from Haskell and Prolog, each with its counterpart.
-const FOREIGN_NAMES: [(&str, &str); 12] = [
+const FOREIGN_NAMES: [(&str, &str); 22] = [
     ("elem", "contains"),
     ("memberchk", "contains"),
     ("null", "is-empty"),
     ("nub", "distinct"),
-    ("show", "show-number"),
+    ("fromIntegral", "to-float"),
+    ("fromInteger", "to-float"),
+    ("toInteger", "to-int"),
+    ("truncate", "floor"),
+    ("ord", "char-code"),
+    ("chr", "code-char"),
+    ("pow", "power"),
+    ("sortOn", "sort-on"),
+    ("splitAt", "split-at"),
+    ("zipWith", "zip-with"),
+    ("intercalate", "join"),
     ("just", "some"),
     ("nothing", "none"),
     ("succ", "suc"),
@@ -56,10 +64,12 @@ fn missing_import(name: &str) -> Option<String> {
 /// The type that a name from another language stands for, in any case.
 pub fn foreign_type(name: &str) -> Option<&'static str> {
     Some(match name.to_lowercase().as_str() {
-        "int" | "integer" | "nat" | "number" => "number",
+        "nat" | "natural" | "number" => "number",
+        "int" | "integer" => "int",
+        "float" | "double" | "real" => "float",
         "bool" | "boolean" | "boole" => "boole",
         "char" => "char",
-        "string" => "list(char)",
+        "string" | "str" => "string",
         _ => return None,
     })
 }
@@ -85,25 +95,31 @@ fn absent_feature(name: &str) -> Option<&'static str> {
         "listing" => "`:doc NAME` shows a declaration at the prompt",
         "otherwise" => "`otherwise` ends an equation by itself, without `where`",
         "write" | "print" | "writeln" | "nl" | "putStrLn" => "there is no output: a query prints its value",
-        "findall" | "bagof" | "setof" => "answers cannot be collected: build the list with `filter` or `map`",
+        "findall" | "bagof" | "setof" => "answers cannot be collected: build the list with a comprehension",
         "assert" | "assertz" | "asserta" | "retract" => "a clause is assumed for one goal, as in `p(1) => goal`",
         _ => return None,
     })
 }
 
-impl Elaborator<'_> {
+/// The names that can be seen from some place.
+pub struct Advisor<'a> {
+    pub scope: &'a Scope,
+    pub locals: Vec<&'a str>,
+}
+
+impl Advisor<'_> {
     fn is_declared(&self, name: &str) -> bool {
         !matches!(self.scope.value(name, Span::default()), Ok(None))
     }
 
     pub fn suggestion(&self, name: &str, stands_alone: bool) -> Option<String> {
-        if self.problems.len() > MOST_SUGGESTIONS {
-            return None;
+        if let Some((qualifier, _)) = name.split_once("::") {
+            return Some(self.qualified_suggestion(name, qualifier));
         }
         let mut letters = name.chars();
         let capitalised: String = letters.next()?.to_uppercase().chain(letters).collect();
         let as_variable = format!("a variable starts with a capital: did you mean `{capitalised}`?");
-        if self.local(&capitalised).is_some() || stands_alone && name.len() <= 2 {
+        if self.locals.contains(&capitalised.as_str()) || stands_alone && name.len() <= 2 {
             return Some(as_variable);
         }
         let foreign = || {
@@ -116,12 +132,14 @@ impl Elaborator<'_> {
             )
         };
         let misspelt = || {
-            closest(name, self.scope.value_names().chain(self.local_names()))
+            closest(name, self.scope.value_names().chain(self.locals.iter().copied()))
                 .map(|meant| format!("did you mean `{meant}`?"))
         };
         let atom = (stands_alone && capitalised != name)
             .then(|| format!("{as_variable} A constant must be declared, as a constructor"));
-        missing_import(name)
+        let qualified = self.scope.qualified_value(name).map(|meant| format!("did you mean `{meant}`?"));
+        qualified
+            .or_else(|| missing_import(name))
             .or_else(|| self.subtraction(name))
             .or_else(foreign)
             .or_else(|| absent_feature(name).map(str::to_owned))
@@ -129,11 +147,20 @@ impl Elaborator<'_> {
             .or(atom)
     }
 
+    fn qualified_suggestion(&self, name: &str, qualifier: &str) -> String {
+        let members = self.scope.values_qualified_by(qualifier);
+        match closest(name, members.iter().copied()) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None if members.is_empty() => format!("no import is called `{qualifier}`"),
+            None => format!("`{qualifier}` is imported, but has no such name"),
+        }
+    }
+
     fn subtraction(&self, name: &str) -> Option<String> {
         let is_term = |part: &str| {
             part.starts_with(char::is_uppercase)
                 || part.chars().count() == 1
-                || self.local(part).is_some()
+                || self.locals.contains(&part)
                 || self.is_declared(part)
         };
         let mut splits = name.match_indices('-').map(|(at, _)| (&name[..at], &name[at + 1..]));

@@ -2,79 +2,42 @@
 
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
-use super::scope::{Declarations, Entity, Scope};
-use crate::rules::{ConId, Constructor, DataType, FunId, Function, FunctionKind, System, Type, TypeId};
-use crate::stack::deep;
-use crate::syntax::tree::{Data, Definition, DefinitionKind, Module, Name, Signature, TypeExpr, TypeForm};
-use crate::text::{Code, Problem, Span, plural};
+use super::generics::{Dependence, Generics, Source, Template};
+use super::scope::{Declarations, Entity, NamedType, Names, Scope};
+use super::type_reader::{TypeReader, declare_aliases, stray_variable, type_parameters};
+use crate::rules::{
+    Class, ConId, Constructor, DataType, FunId, Function, FunctionKind, Notation, System, Type, TypeId,
+};
+use crate::syntax::tree::{Constraint, Data, Definition, DefinitionKind, Module, Name, Signature, TypeExpr, TypeForm};
+use crate::text::{Code, Problem};
 
 /// The machine's objects hold a bounded number of fields.
 pub const MOST_FIELDS: usize = 100_000;
-
-/// Reads type expressions. Their variables are numbered by position in `variables`.
-pub struct TypeReader<'a> {
-    pub system: &'a System,
-    pub scope: &'a Scope,
-    pub variables: &'a mut IndexSet<String>,
-    pub problems: &'a mut Vec<Problem>,
-}
-
-impl TypeReader<'_> {
-    pub fn read(&mut self, expr: &TypeExpr) -> Type {
-        let arguments: Vec<Type> = deep(|| expr.parts.iter().map(|part| self.read(part)).collect());
-        let named = match &expr.form {
-            TypeForm::Variable(name) => return Type::variable(self.variables.insert_full(name.clone()).0),
-            TypeForm::Tuple => Ok(TypeId::TUPLE),
-            TypeForm::Arrow => Ok(TypeId::ARROW),
-            TypeForm::Named(name) => self.scope.type_named(name, expr.span).and_then(|id| {
-                let wanted = self.system[id].parameter_count;
-                let message =
-                    || format!("`{name}` takes {}, but has {} here", plural(wanted, "type argument"), arguments.len());
-                if wanted == arguments.len() {
-                    Ok(id)
-                } else {
-                    Err(Problem::error(Code::ArgumentCount, expr.span, message()))
-                }
-            }),
-        };
-        named.map(|id| Type::data(id, arguments)).unwrap_or_else(|problem| {
-            self.problems.push(problem);
-            Type::simple(TypeId::TUPLE)
-        })
-    }
-
-    fn parameters(&mut self, signature: &Signature) -> Vec<Type> {
-        let types: Vec<Type> = signature
-            .parameters
-            .iter()
-            .flat_map(|group| vec![self.read(&group.annotation); group.names.len()])
-            .collect();
-        if types.len() > MOST_FIELDS {
-            self.problems.push(Problem::error(
-                Code::TooLarge,
-                signature.name.span,
-                format!("more than {MOST_FIELDS} parameters"),
-            ));
-        }
-        types
-    }
-}
+/// A function is checked at every choice of its numeric types.
+const MOST_NUMERIC_VARIABLES: usize = 4;
 
 /// Adds `name`, unless the file has declared it already.
-pub fn enter<T>(table: &mut IndexMap<String, (T, Span)>, name: &Name, meaning: T, problems: &mut Vec<Problem>) {
+pub fn enter<T>(table: &mut Names<T>, name: &Name, meaning: T, problems: &mut Vec<Problem>) {
     match table.get(&name.text) {
         None => _ = table.insert(name.text.clone(), (meaning, name.span)),
-        Some(&(_, first)) => {
-            let problem = Problem::error(Code::DuplicateName, name.span, format!("`{}` is declared twice", name.text));
+        Some(&(_, other)) => {
+            let (first, second) = (other.min(name.span), other.max(name.span));
+            let problem = Problem::error(Code::DuplicateName, second, format!("`{}` is declared twice", name.text));
             problems.push(problem.also(first, "first declared here"));
         }
     }
 }
 
-/// The functions of `module` get consecutive ids, in the order of `module.definitions`.
-pub fn declare(system: &mut System, module: &Module, outer: &Scope, problems: &mut Vec<Problem>) -> Declarations {
+/// The functions of `module` get consecutive ids, in the order of `module.definitions`. Each polymorphic one is a
+/// template, until its equations show otherwise.
+pub fn declare(
+    (system, generics): (&mut System, &mut Generics),
+    module: &Module,
+    outer: &Scope,
+    problems: &mut Vec<Problem>,
+) -> Declarations {
     let mut own = Declarations::default();
     let mut new_types = Vec::new();
     for data in &module.data {
@@ -84,15 +47,17 @@ pub fn declare(system: &mut System, module: &Module, outer: &Scope, problems: &m
             new_types.push((TypeId(system.types.len() - 1), data));
             TypeId(system.types.len() - 1)
         });
-        enter(&mut own.types, &data.name, id, problems);
+        enter(&mut own.types, &data.name, NamedType::data(system, id), problems);
         for &constructor in &system[id].constructors {
             let name = Name { text: system[constructor].name.clone(), span: data.name.span };
             enter(&mut own.values, &name, Entity::Constructor(constructor), problems);
         }
     }
-    let scope = outer.with_layer(vec![Arc::new(own.clone())]);
+    declare_aliases(&module.aliases, outer, &mut own, problems);
+
+    let scope = outer.with_file(Arc::new(own.clone()));
     for (id, data) in new_types {
-        for constructor in constructors(system, &scope, id, data, problems) {
+        for constructor in constructors(&scope, id, data, problems) {
             let (new, name) =
                 (ConId(system.constructors.len()), Name { text: constructor.name.clone(), span: constructor.span });
             enter(&mut own.values, &name, Entity::Constructor(new), problems);
@@ -102,46 +67,33 @@ pub fn declare(system: &mut System, module: &Module, outer: &Scope, problems: &m
         system.classify(id);
     }
     for definition in &module.definitions {
-        enter(&mut own.values, &definition.signature.name, Entity::Function(FunId(system.functions.len())), problems);
-        system.functions.push(function(system, &scope, definition, problems));
+        let id = system.add_function(function(&scope, definition, problems));
+        enter(&mut own.values, &definition.signature.name, Entity::Function(id), problems);
+        generalise((system, generics), id, &definition.signature.constraints, problems);
     }
     own
 }
 
-fn constructors(
-    system: &System,
-    scope: &Scope,
-    owner: TypeId,
-    data: &Data,
-    problems: &mut Vec<Problem>,
-) -> Vec<Constructor> {
-    let mut parameters = IndexSet::new();
-    for parameter in &data.parameters {
-        if !matches!(&parameter.form, TypeForm::Variable(name) if parameters.insert(name.clone())) {
-            let message = "the parameters of a type are distinct capitalised variables";
-            problems.push(Problem::error(Code::Syntax, parameter.span, message));
-        }
-    }
+fn constructors(scope: &Scope, owner: TypeId, data: &Data, problems: &mut Vec<Problem>) -> Vec<Constructor> {
+    let parameters = type_parameters(&data.parameters, problems);
     let constructor = |signature: &Signature| {
-        let Name { text: name, span } = signature.name.clone();
         let mut variables = parameters.clone();
-        let fields = TypeReader { system, scope, variables: &mut variables, problems }.parameters(signature);
-        if let Some(stray) = variables.get_index(parameters.len()) {
-            let message = format!("`{stray}` is not a parameter of `{}`", data.name.text);
-            problems.push(
-                Problem::error(Code::UnknownType, span, message)
-                    .hint(format!("declare `data {}({stray})`", data.name.text)),
-            );
-        }
-        Constructor { name, owner, fields, span }
+        let fields = TypeReader { scope, variables: &mut variables, problems }.parameters(signature);
+        let stray = variables.get_index(parameters.len());
+        problems.extend(stray.map(|stray| stray_variable(stray, "data", &data.name.text, &signature.name)));
+
+        let names = signature.parameters.iter().flat_map(|group| &group.names);
+        let Name { text: name, span } = signature.name.clone();
+        let field_names = names.map(|name| name.text.clone()).collect();
+        Constructor { name, owner, fields, field_names, is_private: data.is_private, span }
     };
     data.constructors.iter().map(constructor).collect()
 }
 
-fn function(system: &System, scope: &Scope, definition: &Definition, problems: &mut Vec<Problem>) -> Function {
+fn function(scope: &Scope, definition: &Definition, problems: &mut Vec<Problem>) -> Function {
     let signature = &definition.signature;
     let mut variables = IndexSet::new();
-    let mut reader = TypeReader { system, scope, variables: &mut variables, problems };
+    let mut reader = TypeReader { scope, variables: &mut variables, problems };
     Function {
         name: signature.name.text.clone(),
         kind: match definition.kind {
@@ -154,8 +106,64 @@ fn function(system: &System, scope: &Scope, definition: &Definition, problems: &
         type_variables: variables.into_iter().collect(),
         rules: Vec::new(),
         lemmas: Vec::new(),
+        notation: Notation::Call,
         span: signature.name.span,
     }
+}
+
+/// Moves the signature of a polymorphic function to its template, and leaves that of its own instance.
+fn generalise(
+    (system, generics): (&mut System, &mut Generics),
+    id: FunId,
+    constraints: &[Constraint],
+    problems: &mut Vec<Problem>,
+) {
+    let function = &mut system[id];
+    let mut dependences = vec![Dependence::None; function.type_variables.len()];
+    for (count, constraint) in constraints.iter().enumerate() {
+        problems.extend(constrain(&mut dependences, &function.type_variables, constraint, count).err());
+    }
+    if dependences.is_empty() {
+        return;
+    }
+    let template = Template {
+        type_variables: function.type_variables.clone(),
+        dependences,
+        parameters: function.parameters.clone(),
+        result: function.result.clone(),
+        source: Source::Written(Arc::new([])),
+    };
+    if !constraints.is_empty() {
+        (function.parameters, function.result) = template.signature_at(&template.own_key());
+    }
+    generics.templates.insert(id, Arc::new(template));
+}
+
+fn constrain(
+    dependences: &mut [Dependence],
+    variables: &[String],
+    Constraint { variable, class }: &Constraint,
+    earlier: usize,
+) -> Result<(), Problem> {
+    let position = variables.iter().position(|known| *known == variable.text).ok_or_else(|| {
+        let message = format!("`{}` is not a type variable of this signature", variable.text);
+        let hint = "`where` constrains a type, as in `function total(Ns:list(N)):N where N:numeric.`";
+        Problem::error(Code::UnknownType, variable.span, message).hint(hint)
+    })?;
+    let named = Class::named(&class.text).ok_or_else(|| {
+        Problem::error(Code::UnknownType, class.span, format!("unknown class `{}`", class.text))
+            .hint("`numeric` is `number`, `int` and `float`, and `integral` is the first two")
+            .hint("`==` and `<` need no class: they work on all data")
+    })?;
+    if std::mem::replace(&mut dependences[position], Dependence::Numeric(named)) != Dependence::None {
+        let message = format!("`{}` is constrained twice", variable.text);
+        return Err(Problem::error(Code::DuplicateName, variable.span, message));
+    }
+    if earlier == MOST_NUMERIC_VARIABLES {
+        let message = format!("a signature has at most {MOST_NUMERIC_VARIABLES} numeric type variables");
+        return Err(Problem::error(Code::TooLarge, variable.span, message));
+    }
+    Ok(())
 }
 
 /// The prelude type whose name and constructors `data` repeats exactly.

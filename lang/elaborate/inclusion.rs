@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::load::{ReadFile, tidy};
+use super::imports::{ReadFile, tidy};
 use crate::stack::deep;
 use crate::syntax::rec::{END, Entry, Token, TokenKind, parse_rec, tokens};
 use crate::syntax::tree::Name;

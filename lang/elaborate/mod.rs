@@ -1,19 +1,29 @@
 //! Surface trees to the rewrite system: imports, names, types and well-formedness.
+//!
+//! `load` follows imports, `declare` enters a file's names, `infer` gives each equation a `typed` tree, and `lower`
+//! turns that into rules.
 
 mod advice;
+mod built_in;
 mod declare;
-mod equations;
-mod goals;
+mod define;
+mod generics;
+mod imports;
 mod inclusion;
+mod infer;
 mod load;
-mod pool;
+mod lower;
 mod prelude;
 mod rec;
 mod scope;
-mod terms;
+mod type_reader;
+mod typed;
 mod wellformed;
+mod world;
 
-pub use load::{CheckedQuery, Loader, World, find_module};
+pub use imports::find_module;
+pub use load::Loader;
 #[cfg(test)]
 pub use prelude::MODULES;
 pub use prelude::{embedded_module, is_embedded, is_helper};
+pub use world::{CheckedQuery, World};

@@ -13,8 +13,10 @@ macro_rules! modules {
 }
 
 /// The first is always in scope.
-pub const MODULES: [(&str, &str); 10] =
-    modules!["core", "lists", "sorting", "option", "streams", "integers", "maps", "sets", "strings", "search"];
+pub const MODULES: [(&str, &str); 13] = modules![
+    "core", "lists", "sorting", "option", "streams", "dict", "set", "text", "search", "strings", "integers", "maps",
+    "sets"
+];
 
 /// A name of the prelude that ends in a prime is not exported, so a new helper clashes with no program's imports.
 pub fn is_helper(name: &str) -> bool {
@@ -23,6 +25,16 @@ pub fn is_helper(name: &str) -> bool {
 
 pub fn is_embedded(source: &Source) -> bool {
     source.path().starts_with(FOLDER)
+}
+
+/// The name of the module of the prelude that `source` is, or is a copy of.
+pub fn module_name(source: &Source) -> Option<&'static str> {
+    MODULES.iter().find(|(_, text)| *text == source.text()).map(|(name, _)| *name)
+}
+
+/// The declarations of a module. Its tests come last, and no program should wait for those.
+pub fn without_tests(text: &str) -> &str {
+    text.find("\n?- ").map_or(text, |start| &text[..start])
 }
 
 pub fn embedded_module(name: &str) -> Option<Source> {

@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::{MOST_FIELDS, enter};
+use super::imports::ReadFile;
 use super::inclusion::gather;
-use super::load::{CheckedQuery, ReadFile};
-use super::scope::{Declarations, Entity, Scope};
+use super::scope::{Declarations, Entity, NamedType, Scope};
 use super::wellformed::find_overlap;
+use super::world::CheckedQuery;
 use crate::rules::{Binding, ConId, Constructor, DataType, FunId, Function, FunctionKind, Goal, Query, Rule, System};
-use crate::rules::{Term, Type, TypeHead, TypeId, Variable};
+use crate::rules::{Notation, Term, Type, TypeHead, TypeId, Variable};
 use crate::stack::deep;
 use crate::syntax::rec::{Entry, Operation, RecTerm, Rewrite};
 use crate::syntax::tree::Name;
@@ -31,14 +32,14 @@ pub(super) fn load(
     if problems.len() > before {
         return None;
     }
-    let scope = Scope::default().with_layer(vec![own.clone()]);
+    let scope = Scope::default().with_file(own.clone());
     let mut sorts = FxHashMap::default();
     let mut queries = Vec::new();
     for entry in &entries {
         let outcome = match entry {
             Entry::Variables(names, sort) => {
                 problems.extend(names.iter().filter_map(|name| name_clash(system, &own, name)));
-                let sort = scope.type_named(&sort.text, sort.span);
+                let sort = sort_named(&scope, sort);
                 sort.map(|id| sorts.extend(names.iter().map(|name| (&*name.text, id))))
             }
             Entry::Rewrite(rewrite) => {
@@ -63,6 +64,10 @@ pub(super) fn load(
     Some((own, queries))
 }
 
+fn sort_named(scope: &Scope, name: &Name) -> Result<TypeId, Problem> {
+    Ok(scope.type_named(&name.text, name.span)?.id().expect("REC has no aliases"))
+}
+
 /// Case says nothing in REC, so only its arguments can tell an operation from a variable of the same name.
 fn name_clash(system: &System, own: &Declarations, variable: &Name) -> Option<Problem> {
     let &(entity, declared) = own.values.get(&variable.text)?;
@@ -85,10 +90,10 @@ fn declare(system: &mut System, entries: &[Entry], problems: &mut Vec<Problem>) 
                 constructors: Vec::new(),
                 numeric: None,
             });
-            (TypeId(system.types.len() - 1), name.span)
+            (NamedType::data(system, TypeId(system.types.len() - 1)), name.span)
         });
     }
-    let scope = Scope::default().with_layer(vec![Arc::new(own.clone())]);
+    let scope = Scope::default().with_file(Arc::new(own.clone()));
     // In REC a term that no rule rewrites is a normal form, so an operation without rules is a constructor.
     let roots = entries
         .iter()
@@ -106,7 +111,7 @@ fn declare(system: &mut System, entries: &[Entry], problems: &mut Vec<Problem>) 
             Err(problem) => problems.push(problem),
         }
     }
-    own.types.values().for_each(|&(id, _)| system.classify(id));
+    own.types.values().filter_map(|(sort, _)| sort.id()).for_each(|id| system.classify(id));
     own
 }
 
@@ -116,7 +121,7 @@ fn add_operation(
     operation: &Operation,
     is_constructor: bool,
 ) -> Result<Entity, Problem> {
-    let sort = |name: &Name| scope.type_named(&name.text, name.span);
+    let sort = |name: &Name| sort_named(scope, name);
     let parameters: Vec<Type> =
         operation.parameters.iter().map(|name| sort(name).map(Type::simple)).collect::<Result<_, _>>()?;
     let (owner, Name { text: name, span }) = (sort(&operation.result)?, operation.name.clone());
@@ -125,12 +130,12 @@ fn add_operation(
     }
     if is_constructor {
         let id = ConId(system.constructors.len());
-        system.constructors.push(Constructor { name, owner, fields: parameters, span });
+        system.constructors.push(Constructor { name, fields: parameters, span, ..Constructor::unnamed(owner) });
         system[owner].constructors.push(id);
         return Ok(Entity::Constructor(id));
     }
     let (kind, result) = (FunctionKind::Function, Type::simple(owner));
-    system.functions.push(Function {
+    let id = system.add_function(Function {
         name,
         kind,
         type_variables: Vec::new(),
@@ -138,9 +143,10 @@ fn add_operation(
         result,
         rules: Vec::new(),
         lemmas: Vec::new(),
+        notation: Notation::Call,
         span,
     });
-    Ok(Entity::Function(FunId(system.functions.len() - 1)))
+    Ok(Entity::Function(id))
 }
 
 pub(super) fn evaluation(system: &System, scope: &Scope, term: &RecTerm) -> Result<CheckedQuery, Problem> {

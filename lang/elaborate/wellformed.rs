@@ -6,8 +6,8 @@ use crate::rules::print::{Printer, Terms};
 use crate::rules::{FunId, FunctionKind, Rule, Substitution, System, Term, expand_otherwise, overlapping_pairs};
 use crate::text::{Code, Problem};
 
-const MOST_OTHERWISE_VARIABLES: usize = 2_000_000;
-const LONGEST_QUOTED_TERM: usize = 200;
+pub const MOST_OTHERWISE_VARIABLES: usize = 2_000_000;
+pub const LONGEST_QUOTED_TERM: usize = 200;
 
 /// The function's rules, followed by those that its `otherwise` equations stand for.
 pub fn with_otherwise(

@@ -15,9 +15,14 @@ const MOST_UNLISTED_NUMERALS: usize = 32;
 type Demands = Vec<(VarId, Term)>;
 
 /// `None` if the equations would have more than `limit` variables in all.
-pub fn expand_otherwise(system: &System, others: &[Rule], otherwise: &Rule, limit: usize) -> Option<Vec<Rule>> {
+pub fn expand_otherwise<'r>(
+    system: &System,
+    others: impl IntoIterator<Item = &'r Rule>,
+    otherwise: &Rule,
+    limit: usize,
+) -> Option<Vec<Rule>> {
     let patterns = |rule: &Rule| Term::tuple(rule.patterns().to_vec());
-    let rows = others.iter().filter_map(|other| demands(&patterns(otherwise), &patterns(other))).collect();
+    let rows = others.into_iter().filter_map(|other| demands(&patterns(otherwise), &patterns(other))).collect();
     let mut expansion = Expansion { system, rule: otherwise.clone(), splits: Vec::new(), found: Vec::new(), limit };
     expansion.cover(rows)?;
     Some(expansion.found)
@@ -111,8 +116,8 @@ impl Expansion<'_> {
             _ => {
                 let listed: indexmap::IndexSet<&Term> = patterns.iter().collect();
                 let other = self.fresh(variable);
-                let differs = listed.iter().map(|&character| Goal::Differ(other.clone(), character.clone())).collect();
-                listed.into_iter().map(|character| (character.clone(), Vec::new())).chain([(other, differs)]).collect()
+                let differs = listed.iter().map(|&literal| Goal::Differ(other.clone(), literal.clone())).collect();
+                listed.into_iter().map(|literal| (literal.clone(), Vec::new())).chain([(other, differs)]).collect()
             }
         }
     }

@@ -1,5 +1,6 @@
 //! The conditional rewrite system: the hub that the front end builds and every engine reads.
 
+mod class;
 mod complement;
 mod exposure;
 mod features;
@@ -8,6 +9,7 @@ mod ids;
 mod literal;
 mod node;
 mod overlap;
+mod phrase;
 mod primitive;
 pub mod print;
 mod rule;
@@ -19,12 +21,14 @@ mod term;
 mod types;
 mod typing;
 
+pub use class::Class;
 pub use complement::expand_otherwise;
 pub use features::{Feature, features_of};
 pub use generality::keeps_types;
 pub use ids::{ConId, FunId, TypeId};
 pub use literal::{Float, Literal};
 pub use overlap::overlapping_pairs;
+pub use phrase::{Notation, Phrase, Piece, Word};
 pub use primitive::{Depth, Operator, Primitive, Sort};
 pub use rule::{Binding, Clause, Goal, Query, Rule, Variable, introduces_variables};
 pub use rulebook::{Rulebook, SharedRule};

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::print::show_type;
-use super::{System, Type, TypeHead, TypeId};
+use super::{Class, System, Type, TypeHead, TypeId};
 use crate::stack::deep;
 
 /// A type under inference.
@@ -13,16 +13,19 @@ pub struct Ty(usize);
 #[derive(Clone, Debug)]
 enum Node {
     Unknown,
+    /// Unknown, but one of several types of numbers.
+    Among(Class),
     Same(Ty),
     /// A type variable of the signature, which stands for any type and so equals only itself.
     Rigid(usize),
     Data(TypeId, Vec<Ty>),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Solver {
     nodes: Vec<Node>,
     rigid_names: Vec<String>,
+    rigid_classes: Vec<Option<Class>>,
     exported: FxHashMap<Ty, Type>,
     open_count: usize,
 }
@@ -30,7 +33,13 @@ pub struct Solver {
 impl Solver {
     /// A solver for the equations of a signature with these type variables.
     pub fn new(rigid_names: &[String]) -> (Solver, Vec<Ty>) {
-        let mut solver = Solver { rigid_names: rigid_names.to_vec(), ..Solver::default() };
+        Solver::constrained(rigid_names, &[])
+    }
+
+    /// The same, where a variable that has a class stands for any type of that class.
+    pub fn constrained(rigid_names: &[String], classes: &[Option<Class>]) -> (Solver, Vec<Ty>) {
+        let mut solver =
+            Solver { rigid_names: rigid_names.to_vec(), rigid_classes: classes.to_vec(), ..Solver::default() };
         let rigid = (0..rigid_names.len()).map(|index| solver.add(Node::Rigid(index))).collect();
         (solver, rigid)
     }
@@ -42,6 +51,10 @@ impl Solver {
 
     pub fn fresh(&mut self) -> Ty {
         self.add(Node::Unknown)
+    }
+
+    pub fn among(&mut self, class: Class) -> Ty {
+        self.add(Node::Among(class))
     }
 
     pub fn data(&mut self, id: TypeId, arguments: Vec<Ty>) -> Ty {
@@ -78,7 +91,11 @@ impl Solver {
     /// The arguments of `ty`, which becomes an instance of `id` if it is still unknown.
     pub fn expect_data(&mut self, ty: Ty, id: TypeId, arity: usize) -> Option<Vec<Ty>> {
         let ty = self.find(ty);
-        if let Node::Unknown = self.nodes[ty.0] {
+        let is_open = match self.nodes[ty.0] {
+            Node::Among(class) => class.types().any(|member| member == id),
+            ref node => matches!(node, Node::Unknown),
+        };
+        if is_open {
             self.nodes[ty.0] = Node::Data(id, (0..arity).map(|_| self.fresh()).collect());
         }
         match &self.nodes[ty.0] {
@@ -96,6 +113,14 @@ impl Solver {
                 _ if left == right => continue,
                 (Node::Unknown, _) => (left, right),
                 (_, Node::Unknown) => (right, left),
+                (&Node::Among(class), _) => match self.narrow(right, class) {
+                    true => (left, right),
+                    false => return false,
+                },
+                (_, Node::Among(_)) => {
+                    pending.push((right, left));
+                    continue;
+                }
                 (Node::Data(this, these), Node::Data(that, those)) if this == that && these.len() == those.len() => {
                     if !these.is_empty() && seen.insert((left, right)) {
                         pending.extend(these.iter().copied().zip(those.iter().copied()));
@@ -112,7 +137,50 @@ impl Solver {
         true
     }
 
-    fn any_part(&mut self, ty: Ty, test: impl Fn(Ty, &Node) -> bool) -> bool {
+    /// The types that `ty` may yet be, or stands for, if they are all numbers.
+    pub fn class(&mut self, ty: Ty) -> Option<Class> {
+        let ty = self.find(ty);
+        match self.nodes[ty.0] {
+            Node::Among(class) => Some(class),
+            Node::Data(id, _) => Class::of(id),
+            Node::Rigid(index) => *self.rigid_classes.get(index)?,
+            Node::Unknown | Node::Same(_) => None,
+        }
+    }
+
+    /// Makes the root `ty` a member of `class`, if it can be one.
+    fn narrow(&mut self, ty: Ty, class: Class) -> bool {
+        let Node::Among(own) = self.nodes[ty.0] else { return self.class(ty).is_some_and(|own| class.includes(own)) };
+        let Some(common) = own.intersection(class) else { return false };
+        let is_decided = Class::of(common.default_type()) == Some(common);
+        self.nodes[ty.0] = if is_decided { Node::Data(common.default_type(), Vec::new()) } else { Node::Among(common) };
+        true
+    }
+
+    /// The root of `ty` and its arguments, if that has been found out.
+    pub fn known(&mut self, ty: Ty) -> Option<(TypeId, Vec<Ty>)> {
+        let ty = self.find(ty);
+        if let Node::Data(id, arguments) = &self.nodes[ty.0] { Some((*id, arguments.clone())) } else { None }
+    }
+
+    /// Takes `id` for each part of `ty` of which nothing is known.
+    pub fn settle_unknowns(&mut self, ty: Ty, id: TypeId) {
+        let mut unknowns = Vec::new();
+        self.any_part(ty, |part, node| {
+            unknowns.extend(matches!(node, Node::Unknown).then_some(part));
+            false
+        });
+        unknowns.into_iter().for_each(|part| self.nodes[part.0] = Node::Data(id, Vec::new()));
+    }
+
+    /// Whether some part of `ty` is sure to be an `int` or a `float`.
+    pub fn mentions_signs(&mut self, ty: Ty) -> bool {
+        self.any_part(ty, |_, node| {
+            matches!(node, Node::Data(TypeId::INT | TypeId::FLOAT, _) | Node::Among(Class::SIGNED))
+        })
+    }
+
+    fn any_part(&mut self, ty: Ty, mut test: impl FnMut(Ty, &Node) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(part) = pending.pop() {
             let part = self.find(part);
@@ -147,6 +215,7 @@ impl Solver {
         }
         let exported = match self.nodes[ty.0].clone() {
             Node::Rigid(index) => Type::variable(index),
+            Node::Among(class) => Type::simple(class.default_type()),
             Node::Data(id, arguments) => {
                 Type::data(id, deep(|| arguments.into_iter().map(|part| self.export(part)).collect()))
             }

@@ -1,11 +1,12 @@
 //! Everything that a program declares.
 
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ConId, FunId, Head, Primitive, Rule, Term, Type, TypeHead, TypeId};
+use super::{ConId, FunId, Head, Notation, Primitive, Rule, Term, Type, TypeHead, TypeId};
 use crate::revisits::Revisits;
 use crate::text::Span;
 
@@ -23,7 +24,18 @@ pub struct Constructor {
     pub name: String,
     pub owner: TypeId,
     pub fields: Vec<Type>,
+    /// Empty if the fields have no names.
+    pub field_names: Vec<String>,
+    /// Whether only its own file may name its fields.
+    pub is_private: bool,
     pub span: Span,
+}
+
+impl Constructor {
+    pub fn unnamed(owner: TypeId) -> Constructor {
+        let (name, fields, field_names, span) = Default::default();
+        Constructor { name, owner, fields, field_names, is_private: false, span }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +55,7 @@ pub struct Function {
     /// The equations in source order, with `otherwise` spelled out.
     pub rules: Vec<Rule>,
     pub lemmas: Vec<Rule>,
+    pub notation: Notation,
     pub span: Span,
 }
 
@@ -65,7 +78,8 @@ pub enum Dialect {
 pub struct System {
     pub types: Vec<DataType>,
     pub constructors: Vec<Constructor>,
-    pub functions: Vec<Function>,
+    /// Shared, since each query may add to a copy of the system.
+    pub functions: Vec<Arc<Function>>,
     pub claims: Vec<Claim>,
     pub dialect: Dialect,
 }
@@ -79,7 +93,6 @@ impl Default for System {
             constructors: Vec::new(),
             numeric: None,
         };
-        let constructor = |owner| Constructor { name: String::new(), owner, fields: Vec::new(), span: Span::default() };
         System {
             types: vec![
                 data("->"),
@@ -88,8 +101,8 @@ impl Default for System {
                 data("int"),
                 data("float"),
             ],
-            constructors: [TypeId::TUPLE, TypeId::CHAR, TypeId::INT, TypeId::FLOAT].map(constructor).into(),
-            functions: Primitive::declarations(),
+            constructors: [TypeId::TUPLE, TypeId::CHAR, TypeId::INT, TypeId::FLOAT].map(Constructor::unnamed).into(),
+            functions: Primitive::declarations().into_iter().map(Arc::new).collect(),
             claims: Vec::new(),
             dialect: Dialect::Talos,
         }
@@ -97,6 +110,16 @@ impl Default for System {
 }
 
 impl System {
+    pub fn add_function(&mut self, function: Function) -> FunId {
+        self.functions.push(Arc::new(function));
+        FunId(self.functions.len() - 1)
+    }
+
+    /// A type at its own parameters.
+    pub fn generic_type(&self, id: TypeId) -> Type {
+        Type::data(id, (0..self[id].parameter_count).map(Type::variable).collect())
+    }
+
     /// Records whether a type whose constructors are all declared is shaped like `zero | suc`.
     pub fn classify(&mut self, id: TypeId) {
         let &[first, second] = &self[id].constructors[..] else { return };
@@ -254,7 +277,7 @@ impl System {
 }
 
 macro_rules! index_by {
-    ($id:ty, $table:ident, $entry:ty) => {
+    ($id:ty, $table:ident, $entry:ty $(, $unshare:path)?) => {
         impl Index<$id> for System {
             type Output = $entry;
 
@@ -265,7 +288,9 @@ macro_rules! index_by {
 
         impl IndexMut<$id> for System {
             fn index_mut(&mut self, id: $id) -> &mut $entry {
-                &mut self.$table[id.0]
+                let entry = &mut self.$table[id.0];
+                $(let entry = $unshare(entry);)?
+                entry
             }
         }
     };
@@ -273,4 +298,4 @@ macro_rules! index_by {
 
 index_by!(TypeId, types, DataType);
 index_by!(ConId, constructors, Constructor);
-index_by!(FunId, functions, Function);
+index_by!(FunId, functions, Function, Arc::make_mut);

@@ -59,6 +59,16 @@ impl Type {
         self.head() == TypeHead::Data(TypeId::ARROW) || deep(|| self.arguments().iter().any(Type::mentions_functions))
     }
 
+    /// Whether it has at most this many parts, counting shared ones each time.
+    pub fn is_within(&self, parts: usize) -> bool {
+        let mut pending = vec![self];
+        for _ in 0..parts {
+            let Some(part) = pending.pop() else { break };
+            pending.extend(part.arguments());
+        }
+        pending.is_empty()
+    }
+
     pub fn variables(&self) -> Vec<usize> {
         let (mut found, mut pending, mut revisits) = (Vec::new(), vec![self], Revisits::default());
         while let Some(part) = pending.pop() {

@@ -2,7 +2,7 @@
 
 use std::io;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::elaborate::{embedded_module, find_module, is_embedded, is_helper};
 use crate::rules::print::show_type;
@@ -101,10 +101,15 @@ pub fn outline(source: &Source) -> Vec<Declaration> {
 }
 
 /// What a file can name: its own declarations, then those of its imports, then the core prelude's.
-pub fn visible(source: &Source, mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>) -> Vec<Declaration> {
+pub fn visible(
+    source: &Source,
+    folders: &[PathBuf],
+    mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
+) -> Vec<Declaration> {
     let own = outline(source);
     let imports = own.iter().filter(|declaration| declaration.kind == DeclarationKind::Import);
-    let imported = imports.filter_map(|import| find_module(source.path(), &import.name, &mut read).ok());
+    let imported =
+        imports.filter_map(|import| find_module(source.path(), (&import.name, false), folders, &mut read).ok());
     let mut others = Vec::from_iter(imported.chain(embedded_module("core")).flat_map(|source| outline(&source)));
     others.retain(|declaration| !(is_embedded(&declaration.source) && is_helper(&declaration.name)));
     own.into_iter().chain(others).filter(|declaration| declaration.kind != DeclarationKind::Import).collect()

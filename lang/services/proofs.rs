@@ -11,5 +11,5 @@ pub fn proofs(
 ) -> Result<(Outcome, Stats), Diagnostic> {
     let (system, goal) = query.parts();
     prove_answers(system, goal, options, &mut |answer| report(&answer, answer.proof()))
-        .map_err(|problem| Diagnostic::new(problem, &query.sources))
+        .map_err(|problem| Diagnostic::new(problem, &query.program.world.sources))
 }

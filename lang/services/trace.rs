@@ -40,6 +40,6 @@ impl Trace {
 
     /// The equation or lemma that `step` used.
     pub fn equation(&self, step: &Step) -> Option<Location> {
-        step.equation.map(|span| Location::new(span, &self.query.sources))
+        step.equation.map(|span| Location::new(span, &self.query.program.world.sources))
     }
 }

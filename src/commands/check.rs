@@ -13,9 +13,12 @@ use crate::console::{Console, catch_interrupts};
 use crate::files;
 use crate::status::Status;
 
-pub fn check(Check { files, deny_warnings, limits, output }: &Check, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn check(
+    Check { files, deny_warnings, imports, limits, output }: &Check,
+    interrupt: &Interrupt,
+) -> io::Result<Status> {
     let console = &Console { denies_warnings: *deny_warnings, ..Console::new(*output) };
-    let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
+    let Some(program) = files::load(console, files, &imports.folders())? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
     let limits = &limits.options(interrupt);
     let limit = run_limit(limits);

@@ -13,9 +13,9 @@ use crate::files;
 use crate::status::Status;
 use crate::stdout::Stdout;
 
-pub fn model(Model { files, size, limits, output }: &Model, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn model(Model { files, size, imports, limits, output }: &Model, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(*output);
-    let Some(program) = files::load(console, files)? else { return Ok(Status::Failure) };
+    let Some(program) = files::load(console, files, &imports.folders())? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
     let mut out = io::BufWriter::new(Stdout);
     let limits = &limits.options(interrupt);

@@ -16,14 +16,14 @@ use crate::status::Status;
 /// A query is stopped after this many values that it should not have, since it may have endlessly many.
 const MOST_UNEXPECTED: usize = 5;
 
-pub fn test(Test { paths, settings }: &Test, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn test(Test { paths, imports, settings }: &Test, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(settings.output);
     let Some(paths) = files::talos_files(console, paths)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
     let options = &settings.options(interrupt);
     let (mut status, mut passed, mut failed, mut refused) = (Status::Success, 0, 0, 0);
     for path in paths.chunks(1).take_while(|_| !interrupt.is_raised()) {
-        let Some(program) = files::load(console, path)? else {
+        let Some(program) = files::load(console, path, &imports.folders())? else {
             (status, refused) = (status.max(Status::Failure), refused + 1);
             continue;
         };

@@ -6,6 +6,7 @@ mod wire;
 mod workspace;
 
 use std::io;
+use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
@@ -20,8 +21,8 @@ enum Phase {
     ShutDown,
 }
 
-pub fn serve() -> io::Result<Status> {
-    let (mut phase, mut workspace) = (Phase::Uninitialised, Workspace::default());
+pub fn serve(folders: Vec<PathBuf>) -> io::Result<Status> {
+    let (mut phase, mut workspace) = (Phase::Uninitialised, Workspace::new(folders));
     let mut input = io::stdin().lock();
     while let Some(message) = wire::receive(&mut input)? {
         match message {

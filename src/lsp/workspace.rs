@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use talos::{Program, services};
+use talos::services;
 
 use super::document::{self, Document};
 use super::{features, wire};
@@ -13,10 +13,11 @@ use super::{features, wire};
 /// One slip in a table of facts can be repeated on every line.
 const MOST_DIAGNOSTICS: usize = 500;
 
-#[derive(Default)]
 pub struct Workspace {
     /// By URI.
     documents: BTreeMap<String, Document>,
+    /// Where imports are looked for.
+    folders: Vec<PathBuf>,
 }
 
 fn publish(uri: &str, diagnostics: Vec<Value>) -> io::Result<()> {
@@ -24,6 +25,10 @@ fn publish(uri: &str, diagnostics: Vec<Value>) -> io::Result<()> {
 }
 
 impl Workspace {
+    pub fn new(folders: Vec<PathBuf>) -> Workspace {
+        Workspace { documents: BTreeMap::new(), folders }
+    }
+
     /// An open file is read as the editor has it, saved or not.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let open = self.documents.values().find(|document| document.is_file && document.source.path() == path);
@@ -53,7 +58,7 @@ impl Workspace {
 
     fn check(&mut self, uri: &str) -> io::Result<()> {
         let source = &self.documents[uri].source;
-        let loaded = Program::load([source.clone()], |path| self.read(path));
+        let loaded = services::load(vec![source.clone()], &self.folders, |path| self.read(path));
         let found = loaded.as_ref().map_or_else(|errors| &errors[..], |program| program.warnings());
         let mut gravest = Vec::from_iter(found);
         gravest.sort_by_key(|diagnostic| diagnostic.severity() != talos::Severity::Error);
@@ -79,7 +84,7 @@ impl Workspace {
         let request = document.map(|document| features::Request {
             document,
             offset: document::offset(document.source.text(), &parameters["position"]),
-            visible: services::visible(&document.source, |path| self.read(path)),
+            visible: services::visible(&document.source, &self.folders, |path| self.read(path)),
         });
         Some(request.and_then(|request| feature(&request)).unwrap_or(Value::Null))
     }

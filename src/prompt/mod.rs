@@ -24,6 +24,8 @@ struct Prompt {
     settings: Settings,
     interrupt: Interrupt,
     files: Vec<PathBuf>,
+    /// Where imports are looked for.
+    folders: Vec<PathBuf>,
     /// The declarations typed so far, which outlive a reload.
     typed: Vec<Source>,
     program: Program,
@@ -32,9 +34,9 @@ struct Prompt {
     status: Status,
 }
 
-pub fn run(Repl { files, settings }: &Repl, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn run(Repl { files, imports, settings }: &Repl, interrupt: &Interrupt) -> io::Result<Status> {
     let console = Console::new(settings.output);
-    let Some(program) = files::load(&console, &[])? else { return Ok(Status::Failure) };
+    let Some(program) = files::load(&console, &[], &[])? else { return Ok(Status::Failure) };
     let editor = Editor::new(console)?;
     let mut prompt = Prompt {
         editor,
@@ -42,6 +44,7 @@ pub fn run(Repl { files, settings }: &Repl, interrupt: &Interrupt) -> io::Result
         settings: settings.clone(),
         interrupt: interrupt.clone(),
         files: files.clone(),
+        folders: imports.folders(),
         typed: Vec::new(),
         program,
         queries_run: 0,
@@ -96,7 +99,7 @@ impl Prompt {
 
     /// Reads the files again. If that fails, the program stays as it was.
     fn reload(&mut self) -> io::Result<bool> {
-        let Some(mut program) = files::load(&self.console, &self.files)? else {
+        let Some(mut program) = files::load(&self.console, &self.files, &self.folders)? else {
             self.status = self.status.max(Status::Failure);
             return Ok(false);
         };

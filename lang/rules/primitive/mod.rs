@@ -8,7 +8,7 @@ mod floats;
 mod table;
 
 use super::print::{Printer, Terms};
-use super::{FunId, Function, FunctionKind, Head, System, Term, Type, TypeId};
+use super::{FunId, Function, FunctionKind, Head, Notation, System, Term, Type, TypeId};
 use crate::text::Span;
 pub use table::{BUILT_IN_COUNT, Row};
 
@@ -139,6 +139,7 @@ impl Primitive {
             result: row.result.ty(),
             rules: Vec::new(),
             lemmas: Vec::new(),
+            notation: Notation::Call,
             span: Span::default(),
         };
         table::BUILT_IN.iter().map(declaration).collect()

@@ -6,9 +6,11 @@ use std::ops::ControlFlow;
 use dashu_int::UBig;
 
 use super::names::Taken;
-use super::notation::{APPLICATION, LOOSEST, NEGATION, SUM, Tightness, infix, push_escaped, push_literal};
+use super::notation::{
+    APPLICATION, LOOSEST, NEGATION, POWER, SUM, Tightness, infix, is_negation, push_escaped, push_literal,
+};
 use super::{Printer, View};
-use crate::rules::{ConId, Dialect, FunId, Head, Literal, System};
+use crate::rules::{ConId, Dialect, FunId, Head, Literal, Notation, Phrase, Piece, System};
 
 const TASKS_BETWEEN_REPORTS: usize = 256;
 const LONGEST_RUN: usize = 256;
@@ -115,7 +117,7 @@ impl<'a, V: View> Layout<'a, '_, V> {
             return self.abstraction(head, arguments, context, scope);
         }
         let part = |index: usize, tightness| Task::Term(arguments[index].clone(), tightness, scope);
-        if let Some(operator) = infix(&head).filter(|_| !self.adds_numeral(&head, arguments)) {
+        if let Some(operator) = infix(self.system, &head).filter(|_| !self.adds_numeral(&head, arguments)) {
             self.parenthesise(operator.own, context);
             return self.tasks.extend([part(1, operator.right), Task::Text(operator.symbol), part(0, operator.left)]);
         }
@@ -146,6 +148,13 @@ impl<'a, V: View> Layout<'a, '_, V> {
                 self.argument_list(&arguments[1..], scope);
                 self.tasks.extend([Task::Text("("), part(0, APPLICATION)]);
             }
+            Head::Function(id) if let Notation::Phrase(phrase) = &self.system[id].notation => {
+                self.phrase(phrase, arguments, context, scope);
+            }
+            Head::Function(_) if is_negation(self.system, &head) => {
+                self.parenthesise(NEGATION, context);
+                self.tasks.extend([part(0, POWER), Task::Text("-")]);
+            }
             Head::Constructor(ConId::NIL) => self.text.push_str("[]"),
             Head::Constructor(ConId::CONS) => match self.string(arguments) {
                 Some(string) => self.text.push_str(&string),
@@ -157,6 +166,21 @@ impl<'a, V: View> Layout<'a, '_, V> {
                     self.text.push('(');
                     self.argument_list(arguments, scope);
                 }
+            }
+        }
+    }
+
+    fn phrase(&mut self, phrase: &'a Phrase, arguments: &[V::Node], context: Tightness, scope: Scope) {
+        self.parenthesise(phrase.tightness, context);
+        let argument = |index: usize, tightness| Task::Term(arguments[index].clone(), tightness, scope);
+        for piece in phrase.pieces.iter().rev() {
+            match piece {
+                Piece::Text(text) => self.tasks.push(Task::Text(text)),
+                &Piece::Argument(index, tightness) => self.tasks.push(argument(index, tightness)),
+                Piece::Words(range) => self.tasks.extend(phrase.words[range.clone()].iter().rev().map(|word| {
+                    let given = |(variable, tightness)| Some(argument(*phrase.arguments.get(&variable)?, tightness));
+                    word.variable.and_then(given).unwrap_or(Task::Text(&word.text))
+                })),
             }
         }
     }

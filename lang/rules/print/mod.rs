@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Head, System, Term, VarId, Variable};
 use names::Taken;
+pub use notation::{APPEND, APPLICATION, LOOSEST, Tightness};
 pub use types::show_type;
 
 /// Anything that can be read as a term, such as the machine's heap.

@@ -2,15 +2,17 @@
 
 use std::fmt::Write;
 
-use crate::rules::{FunId, Head, Literal};
+use crate::rules::{Head, Literal, Notation, System};
 
 /// How tightly a context holds its term. A looser term needs parentheses there.
 pub type Tightness = u8;
 
 pub const LOOSEST: Tightness = 0;
+pub const APPEND: Tightness = 4;
 pub const SUM: Tightness = 5;
-/// Tighter than `*`, and looser than `^`.
+const PRODUCT: Tightness = 6;
 pub const NEGATION: Tightness = 7;
+pub const POWER: Tightness = 8;
 pub const APPLICATION: Tightness = 9;
 
 pub struct Infix {
@@ -20,24 +22,39 @@ pub struct Infix {
     pub right: Tightness,
 }
 
-pub fn infix(head: &Head) -> Option<Infix> {
+/// For a function that is written as an operator, its name.
+fn operator_name<'a>(system: &'a System, head: &Head) -> Option<&'a str> {
+    match head {
+        Head::Equal => Some("=="),
+        Head::Function(id) if matches!(system[*id].notation, Notation::Operator) => Some(&system[*id].name),
+        _ => None,
+    }
+}
+
+pub fn is_negation(system: &System, head: &Head) -> bool {
+    operator_name(system, head) == Some("-")
+}
+
+pub fn infix(system: &System, head: &Head) -> Option<Infix> {
     let to_left = |symbol, own| Infix { symbol, own, left: own, right: own + 1 };
     let to_right = |symbol, own| Infix { symbol, own, left: own + 1, right: own };
     let comparison = |symbol| Infix { symbol, own: 3, left: 4, right: 4 };
-    Some(match head {
-        Head::Function(FunId::OR) => to_right(" or ", 1),
-        Head::Function(FunId::AND) => to_right(" and ", 2),
-        Head::Equal => comparison(" == "),
-        Head::Function(FunId::LESS) => comparison(" < "),
-        Head::Function(FunId::LESS_OR_EQUAL) => comparison(" <= "),
-        Head::Function(FunId::GREATER) => comparison(" > "),
-        Head::Function(FunId::GREATER_OR_EQUAL) => comparison(" >= "),
-        Head::Function(FunId::APPEND) => to_right(" ++ ", 4),
-        Head::Function(FunId::ADD) => to_left(" + ", SUM),
-        Head::Function(FunId::SUBTRACT) => to_left(" - ", SUM),
-        Head::Function(FunId::MULTIPLY) => to_left(" * ", 6),
-        Head::Function(FunId::DIVIDE) => to_left(" div ", 6),
-        Head::Function(FunId::MODULO) => to_left(" mod ", 6),
+    Some(match operator_name(system, head)? {
+        "or" => to_right(" or ", 1),
+        "and" => to_right(" and ", 2),
+        "==" => comparison(" == "),
+        "less-than" => comparison(" < "),
+        "less-or-equal" => comparison(" <= "),
+        "greater-than" => comparison(" > "),
+        "greater-or-equal" => comparison(" >= "),
+        "append" => to_right(" ++ ", APPEND),
+        "add" => to_left(" + ", SUM),
+        "subtract" => to_left(" - ", SUM),
+        "multiply" => to_left(" * ", PRODUCT),
+        "/" => to_left(" / ", PRODUCT),
+        "div" => to_left(" div ", PRODUCT),
+        "mod" => to_left(" mod ", PRODUCT),
+        "^" => to_right(" ^ ", POWER),
         _ => return None,
     })
 }

@@ -1,32 +1,35 @@
 //! Resolves and types goals.
 
-use super::terms::Elaborator;
-use crate::rules::{Binding, Clause, FunctionKind, Goal, Term, TypeId};
+use super::Inference;
+use super::operators::COMPARED;
+use crate::elaborate::typed::{Expr, Goal, GoalForm as Typed};
+use crate::rules::{Binding, FunctionKind, TypeId};
 use crate::stack::deep;
-use crate::syntax::tree::{self, Binder, GoalForm};
+use crate::syntax::tree::{self, GoalForm, Tree};
 use crate::text::{Code, Problem};
 
-impl Elaborator<'_> {
-    pub fn goals(&mut self, goals: &[tree::Goal]) -> Vec<Goal> {
+impl Inference<'_> {
+    pub(super) fn goals(&mut self, goals: &[tree::Goal]) -> Vec<Goal> {
         let mut flat = Vec::new();
         goals.iter().for_each(|goal| self.goal(goal, &mut flat));
         flat
     }
 
     fn goal(&mut self, goal: &tree::Goal, flat: &mut Vec<Goal>) {
+        let simple = |form| Tree { form, parts: Vec::new(), span: goal.span };
         deep(|| match &goal.form {
             GoalForm::Holds(term) => {
                 let boole = self.simple(TypeId::BOOLE);
-                flat.push(Goal::holds(self.check(term, boole)));
+                flat.push(simple(Typed::Holds(self.check(term, boole))));
             }
             GoalForm::Equal(left, right) => {
                 let (left, ty) = self.infer(left);
-                flat.push(Goal::Equal(left, self.check(right, ty)));
+                flat.push(simple(Typed::Equal(left, self.check(right, ty))));
             }
             GoalForm::Differ(left, right) => {
                 let (left, ty) = self.infer(left);
-                self.compared.push((ty, goal.span));
-                flat.push(Goal::Differ(left, self.check(right, ty)));
+                self.first_order.push((ty, goal.span, COMPARED));
+                flat.push(simple(Typed::Differ(left, self.check(right, ty))));
             }
             GoalForm::Group { conditions: 0 } => goal.parts.iter().for_each(|part| self.goal(part, flat)),
             GoalForm::Group { .. } => {
@@ -34,31 +37,31 @@ impl Elaborator<'_> {
                 self.problems.push(problem.hint("to assume it, write `{ clause } => goal`"));
             }
             GoalForm::Exists(binders) => {
-                flat.extend(binders.iter().map(|binder| Goal::Exists(self.bind(binder, Binding::Local))));
+                let slots = Vec::from_iter(binders.iter().map(|binder| self.bind(binder, Binding::Local)));
+                flat.extend(slots.iter().map(|&slot| simple(Typed::Exists(slot))));
                 self.goal(&goal.parts[0], flat);
-                self.unbind(binders);
+                self.unbind(slots);
             }
             GoalForm::Forall(binders) => {
-                for binder in binders {
-                    self.require_lower_case(binder);
-                    flat.push(Goal::Forall(self.bind(binder, Binding::Name)));
-                }
+                binders.iter().for_each(|binder| self.require_lower_case(binder));
+                let slots = Vec::from_iter(binders.iter().map(|binder| self.bind(binder, Binding::Name)));
+                flat.extend(slots.iter().map(|&slot| simple(Typed::Forall(slot))));
                 self.goal(&goal.parts[0], flat);
-                self.unbind(binders);
-                flat.extend(binders.iter().map(|_| Goal::EndScope));
+                self.unbind(slots);
+                flat.extend(binders.iter().map(|_| simple(Typed::EndScope)));
             }
             GoalForm::Implication => {
                 let clauses = self.clauses(&goal.parts[0]);
                 let count = clauses.len();
                 // The latest assumption is tried first, so several are entered from the last to the first.
-                flat.extend(clauses.into_iter().rev().map(|clause| Goal::Assume(Box::new(clause))));
+                flat.extend(clauses.into_iter().rev());
                 self.goal(&goal.parts[1], flat);
-                flat.extend((0..count).map(|_| Goal::EndScope));
+                flat.extend((0..count).map(|_| simple(Typed::EndScope)));
             }
         });
     }
 
-    fn clauses(&mut self, assumed: &tree::Goal) -> Vec<Clause> {
+    fn clauses(&mut self, assumed: &tree::Goal) -> Vec<Goal> {
         match (&assumed.form, &assumed.parts[..]) {
             (GoalForm::Group { conditions: 0 }, parts) => {
                 deep(|| parts.iter().flat_map(|part| self.clauses(part)).collect())
@@ -70,12 +73,10 @@ impl Elaborator<'_> {
         }
     }
 
-    fn clause(&mut self, mut head: &tree::Goal, conditions: &[tree::Goal]) -> Clause {
-        let mut scopes: Vec<&[Binder]> = Vec::new();
+    fn clause(&mut self, mut head: &tree::Goal, conditions: &[tree::Goal]) -> Goal {
         let mut quantified = Vec::new();
         while let GoalForm::Forall(binders) = &head.form {
             quantified.extend(binders.iter().map(|binder| self.bind(binder, Binding::Local)));
-            scopes.push(binders);
             head = &head.parts[0];
         }
         let before = self.problems.len();
@@ -84,16 +85,16 @@ impl Elaborator<'_> {
                 let boole = self.simple(TypeId::BOOLE);
                 self.check(term, boole)
             }
-            _ => Term::boole(true),
+            _ => Expr::truth(head.span),
         };
         if self.problems.len() == before
-            && atom.as_function().is_none_or(|id| self.system[id].kind != FunctionKind::Relation)
+            && self.called(&atom).is_none_or(|id| self.system[id].kind != FunctionKind::Relation)
         {
             let problem = Problem::error(Code::Assumption, head.span, "only a clause of a `relation` can be assumed");
             self.problems.push(problem.hint("write `p(x) => goal` or `{ forall X. p(X) where q(X) } => goal`"));
         }
-        let clause = Clause { quantified, head: atom, conditions: self.goals(conditions) };
-        scopes.into_iter().for_each(|binders| self.unbind(binders));
-        clause
+        let parts = self.goals(conditions);
+        self.unbind(quantified.iter().copied());
+        Tree { form: Typed::Assume { quantified, head: atom }, parts, span: head.span }
     }
 }

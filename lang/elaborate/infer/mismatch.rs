@@ -1,0 +1,81 @@
+//! Types that do not fit, and what would mend them.
+
+use super::Inference;
+use crate::elaborate::advice::foreign_type;
+use crate::rules::{Class, Ty, TypeId};
+use crate::text::{Code, Problem, Span};
+
+impl Inference<'_> {
+    /// Reports a mismatch unless `found` unifies with `expected`.
+    pub(super) fn require(&mut self, found: Ty, expected: Ty, span: Span) {
+        if self.solver.unify(found, expected) {
+            return;
+        }
+        let [found_text, expected_text] = self.solver.show(self.system, [found, expected]);
+        let hint = self
+            .type_variable_hint(found, expected)
+            .or_else(|| self.type_variable_hint(expected, found))
+            .or_else(|| self.function_hint(found, expected).map(str::to_owned))
+            .or_else(|| self.conversion_hint(found, expected))
+            .or_else(|| (found_text == expected_text).then(|| "two different types have this name".to_owned()));
+        let problem =
+            Problem::error(Code::TypeMismatch, span, format!("expected `{expected_text}`, found `{found_text}`"));
+        self.problems.push(problem.label(format!("this has type `{found_text}`")).maybe_hint(hint));
+    }
+
+    /// The arguments of the type `id` that `expected` must be an instance of.
+    pub(super) fn parts_of(&mut self, expected: Ty, id: TypeId, arity: usize, span: Span) -> Vec<Ty> {
+        self.solver.expect_data(expected, id, arity).unwrap_or_else(|| {
+            let parts: Vec<Ty> = (0..arity).map(|_| self.solver.fresh()).collect();
+            let found = self.solver.data(id, parts.clone());
+            self.require(found, expected, span);
+            parts
+        })
+    }
+
+    fn type_variable_hint(&mut self, variable: Ty, other: Ty) -> Option<String> {
+        let name = self.solver.rigid_name(variable)?;
+        if let Some(meant) = foreign_type(&name) {
+            return Some(format!("`{name}` has a capital, and so stands for any type: did you mean `{meant}`?"));
+        }
+        let needed = self.solver.class(other).filter(|_| self.solver.rigid_name(other).is_none());
+        Some(match (self.solver.class(variable), needed.and_then(Class::name)) {
+            (None, Some(class)) => format!("to compute with it, end the signature with `where {name}:{class}`"),
+            (Some(_), Some(class)) => {
+                format!("`{name}` may be a `float`; for the whole numbers, write `{name}:{class}`")
+            }
+            (Some(class), None) => {
+                let members = Vec::from_iter(class.types().map(|id| format!("`{}`", self.system[id].name)));
+                format!("`{name}` stands for each of {}, and nothing is converted silently", members.join(", "))
+            }
+            (None, None) => format!("`{name}` in the signature stands for any type, so nothing may be assumed of it"),
+        })
+    }
+
+    fn function_hint(&mut self, found: Ty, expected: Ty) -> Option<&'static str> {
+        match (self.solver.is_function(found), self.solver.is_function(expected)) {
+            (true, false) => Some("an argument is missing"),
+            (false, true) => {
+                Some("a function belongs here; `:doc NAME` at the prompt shows the order of the parameters")
+            }
+            _ => None,
+        }
+    }
+
+    fn conversion_hint(&mut self, mut found: Ty, mut expected: Ty) -> Option<String> {
+        let mut subject = "it";
+        while let (Some((TypeId::LIST, these)), Some((TypeId::LIST, those))) =
+            (self.solver.known(found), self.solver.known(expected))
+        {
+            (found, expected, subject) = (these[0], those[0], "each element");
+        }
+        let conversion = match (self.solver.class(found)?.default_type(), self.solver.class(expected)?.default_type()) {
+            (_, TypeId::FLOAT) => "`to-float`",
+            (TypeId::FLOAT, TypeId::INT) => "`round`, `floor` or `ceiling`",
+            (TypeId::FLOAT, _) => "`round`, `floor` or `ceiling`, and then `to-number`",
+            (_, TypeId::INT) => "`to-int`",
+            _ => "`to-number`, which has no value below zero",
+        };
+        Some(format!("convert {subject} with {conversion}"))
+    }
+}

@@ -1,0 +1,175 @@
+//! The typed tree: what inference hands to lowering. Names are resolved, and each overloaded part has its type.
+
+use dashu_int::UBig;
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use crate::rules::{Binding, ConId, FunId, Literal, Type, TypeId};
+use crate::syntax::tree::{Qualifier, Tree};
+use crate::text::Span;
+
+pub type Expr = Tree<Form>;
+pub type Goal = Tree<GoalForm>;
+
+/// An index into [`Inferred::slots`].
+pub type SlotId = usize;
+
+/// An index into [`Inferred::types`], since a type is known only when its whole equation has been read.
+#[derive(Clone, Copy, Debug)]
+pub struct TypeIndex(pub usize);
+
+#[derive(Debug)]
+pub enum Form {
+    Variable(SlotId),
+    /// A variable of a pattern of `let`, `case` or `for`.
+    Binder(SlotId),
+    Constructor(ConId),
+    Function(FunId),
+    /// An index into [`Inferred::mentions`].
+    Generic(usize),
+    /// The function, then its arguments.
+    Application,
+    /// `t + k`, with `+` and `t` as its parts. On `number` it is a constructor term.
+    Successors(UBig, TypeIndex),
+    Numeral {
+        magnitude: UBig,
+        is_negative: bool,
+        ty: TypeIndex,
+    },
+    Literal(Literal),
+    String(String),
+    /// The elements, then the tail if there is one.
+    List {
+        has_tail: bool,
+    },
+    Tuple,
+    Conditional,
+    Equal,
+    Abstraction(Vec<SlotId>),
+    /// The pattern and the term of each binding, then the body. The types are those of the terms and of the body.
+    Let(Vec<TypeIndex>),
+    /// The subject, then the pattern, the guard if there is one, and the body of each arm.
+    Case {
+        is_guarded: Vec<bool>,
+        subject: TypeIndex,
+        result: TypeIndex,
+    },
+    /// The element, then the parts of each qualifier. Each qualifier comes with the type of its last part.
+    Comprehension {
+        qualifiers: Vec<(Qualifier, TypeIndex)>,
+        result: TypeIndex,
+    },
+    /// A selection, or with further parts an update. It holds an index into [`Inferred::records`].
+    Fields(usize),
+}
+
+/// Goals form a flat list, as those of a rule do.
+#[derive(Debug)]
+pub enum GoalForm {
+    Holds(Expr),
+    Equal(Expr, Expr),
+    Differ(Expr, Expr),
+    Exists(SlotId),
+    Forall(SlotId),
+    /// Its parts are the conditions of the clause.
+    Assume {
+        quantified: Vec<SlotId>,
+        head: Expr,
+    },
+    EndScope,
+}
+
+/// A variable or a bound name.
+#[derive(Debug)]
+pub struct Slot<T> {
+    pub name: String,
+    /// `None` for a variable of a pattern of `let`, `case` or `for`.
+    pub binding: Option<Binding>,
+    pub span: Span,
+    pub uses: usize,
+    pub eager: bool,
+    pub ty: T,
+}
+
+/// A function that may be generic, with what its type variables stand for.
+#[derive(Debug)]
+pub struct Mention<T> {
+    pub function: FunId,
+    pub types: Vec<T>,
+    pub span: Span,
+}
+
+/// Some fields of a type.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fields {
+    pub owner: TypeId,
+    pub names: Vec<String>,
+}
+
+/// What has been found out about one equation or query. Its first type variables are those of the signature.
+#[derive(Debug)]
+pub struct Inferred {
+    pub slots: Vec<Slot<Type>>,
+    pub types: Vec<Type>,
+    pub mentions: Vec<Mention<Type>>,
+    pub records: Vec<Fields>,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Equation {
+    /// Of a definition, the arguments. Of a claim, the whole side.
+    pub left: Vec<Expr>,
+    pub right: Expr,
+    pub conditions: Vec<Goal>,
+    pub otherwise: bool,
+    pub inferred: Inferred,
+}
+
+#[derive(Debug)]
+pub struct Query {
+    pub value: Expr,
+    pub value_type: Type,
+    pub goals: Vec<Goal>,
+    pub inferred: Inferred,
+}
+
+impl Expr {
+    pub fn leaf(form: Form, span: Span) -> Expr {
+        Tree { form, parts: Vec::new(), span }
+    }
+
+    pub fn truth(span: Span) -> Expr {
+        Expr::leaf(Form::Constructor(ConId::TRUE), span)
+    }
+
+    /// In preorder.
+    pub fn nodes(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            pending.extend(node.parts.iter().rev());
+            Some(node)
+        })
+    }
+
+    /// The variables of a pattern, from left to right.
+    pub fn binders(&self) -> impl Iterator<Item = SlotId> {
+        self.nodes().filter_map(|node| if let Form::Binder(slot) = node.form { Some(slot) } else { None })
+    }
+}
+
+/// The variables and names that `exprs` use and do not bind.
+pub fn free_slots<'e>(exprs: impl IntoIterator<Item = &'e Expr>) -> IndexSet<SlotId> {
+    let (mut used, mut bound) = (IndexSet::new(), FxHashSet::default());
+    for node in exprs.into_iter().flat_map(Expr::nodes) {
+        match &node.form {
+            Form::Variable(slot) => _ = used.insert(*slot),
+            Form::Binder(slot) => _ = bound.insert(*slot),
+            Form::Abstraction(names) => bound.extend(names),
+            _ => {}
+        }
+    }
+    used.retain(|slot| !bound.contains(slot));
+    used
+}

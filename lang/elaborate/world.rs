@@ -1,0 +1,82 @@
+//! A checked program, and the queries that are put to it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::define::Definer;
+use super::generics::Generics;
+use super::imports::Imported;
+use super::rec;
+use super::scope::{Declarations, Scope};
+use crate::rules::{Dialect, FunId, Query, System, Type};
+use crate::syntax::parse_query;
+use crate::syntax::rec::parse_rec_term;
+use crate::text::{FileId, Problem, Sources};
+
+#[derive(Clone, Debug)]
+pub struct CheckedQuery {
+    pub query: Query,
+    pub expected: Option<Vec<Query>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct World {
+    pub system: System,
+    pub sources: Sources,
+    /// What a query outside any file sees.
+    pub scope: Scope,
+    pub queries: Arc<[CheckedQuery]>,
+    /// The files that were asked for, as opposed to imported.
+    pub roots: Vec<FileId>,
+    /// Where imports are looked for, after the importer's own folder.
+    pub folders: Vec<PathBuf>,
+    pub(super) generics: Generics,
+    pub(super) prelude: Scope,
+    /// `None` for a file with errors.
+    pub(super) modules: IndexMap<PathBuf, Option<Arc<Checked>>>,
+}
+
+/// One file.
+#[derive(Clone, Debug)]
+pub(super) struct Checked {
+    pub file: FileId,
+    pub own: Arc<Declarations>,
+    pub exported: Arc<Declarations>,
+    pub imported: Imported,
+    /// Those that have equations, each followed by its other instances at numbers.
+    pub functions: Vec<FunId>,
+    pub queries: Vec<CheckedQuery>,
+}
+
+impl World {
+    /// The functions of the files that were asked for, and of what a REC file among them includes.
+    pub fn own_functions(&self) -> Vec<FunId> {
+        let roots = self.modules.values().flatten().filter(|checked| self.roots.contains(&checked.file));
+        roots.flat_map(|checked| checked.functions.iter().copied()).collect()
+    }
+
+    /// Checks the query that is the text of `file`. The functions that it needs are added.
+    pub fn query(&mut self, file: FileId, problems: &mut Vec<Problem>) -> Option<CheckedQuery> {
+        if self.system.dialect == Dialect::Rec {
+            let term = parse_rec_term(file, &self.sources);
+            if let Some(ground) = term.and_then(|term| rec::evaluation(&self.system, &self.scope, &term).ok()) {
+                return Some(ground);
+            }
+        }
+        let parsed = parse_query(file, self.sources.get(file).text()).map_err(|found| problems.extend(found)).ok()?;
+        let scope = self.scope.clone();
+        Definer::new(self, &scope, problems).query(&parsed)
+    }
+
+    pub fn type_of(&mut self, file: FileId, problems: &mut Vec<Problem>) -> Option<Type> {
+        let parsed = parse_query(file, self.sources.get(file).text()).map_err(|found| problems.extend(found)).ok()?;
+        let scope = self.scope.clone();
+        let mut definer = Definer::new(self, &scope, problems);
+        match &parsed.value {
+            Some(term) if parsed.goals.is_empty() => definer.reader().type_of(term),
+            _ => definer.reader().query(&parsed).map(|query| query.value_type),
+        }
+    }
+}

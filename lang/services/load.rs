@@ -1,0 +1,15 @@
+//! Loading with further folders.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::{Diagnostics, Program, Source};
+
+/// As [`Program::load`]. An import that is not beside its importer is looked for in `folders`, in order.
+pub fn load(
+    sources: Vec<Source>,
+    folders: &[PathBuf],
+    read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
+) -> Result<Program, Diagnostics> {
+    Program::load_with_folders(sources, folders, read)
+}

@@ -10,6 +10,9 @@ use crate::revisits::Revisits;
 use crate::rules::print::{Printer, Terms};
 use crate::rules::{FunId, Head, Primitive, Term, VarId, decompose};
 
+/// What a link of a string takes, roughly.
+const BYTES_PER_CHARACTER: u64 = 200;
+
 /// The function whose equations are to narrow `call`. `None` for a special form.
 pub fn defined_function(call: &Term) -> Option<FunId> {
     call.as_function().filter(|&id| Primitive::without_equations(id).is_none())
@@ -75,7 +78,18 @@ impl<'a> Derivation<'a> {
             let shown = Printer::new(self.system).abridged(&Terms(None), &call, LONGEST_TRACED_TERM);
             return Err(Halt::unbound_operand(&shown, self.query).into());
         }
-        let value = Primitive::value_of(self.system, &call).ok_or(Stop::Failure("no value"))?;
+        let value = match call.as_function().and_then(Primitive::of) {
+            Some(Primitive::SHOW) => {
+                let text = self.meter.show(&mut Printer::new(self.system), &Terms(None), call.argument(0))?;
+                self.meter.check_room(text.len() as u64 * BYTES_PER_CHARACTER)?;
+                Term::string(&text)
+            }
+            primitive => {
+                let operands = Vec::from_iter(call.arguments().iter().map(Term::head));
+                primitive.map(|primitive| self.meter.afford(primitive.cost(&operands))).transpose()?;
+                Term::leaf(primitive.and_then(|it| it.evaluate(&operands)).ok_or(Stop::Failure("no value"))?)
+            }
+        };
         self.deliver(result, &value, "primitive")
     }
 

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::{Answer, Options, Outcome, Recorder, Search, Stats, scarce_memory};
+use crate::rules::Cost;
 use crate::rules::print::{Printer, View};
 use crate::text::{Code, Problem, Span};
 
@@ -158,6 +159,23 @@ impl Meter {
     pub fn check_room(&self, bytes: u64) -> Result<(), Halt> {
         self.check()?;
         if bytes > self.memory() { Err(Halt::Limit(Outcome::MemoryLimit)) } else { Ok(()) }
+    }
+
+    /// Checks that the limits leave enough for a primitive, which cannot be stopped once it has begun.
+    pub fn afford(&self, cost: Cost) -> Result<(), Halt> {
+        const COPIES_AND_SCRATCH: u64 = 4;
+        const WORK_PER_STEP: u64 = 32;
+        let (words, work) = (cost.words as u64, cost.steps as u64);
+        self.check_room(words.saturating_mul(COPIES_AND_SCRATCH * size_of::<u64>() as u64))?;
+        // Long multiplications take far less than their bound, but no less than this.
+        let least_time = Duration::from_nanos(work.min(words.saturating_mul(WORK_PER_STEP)));
+        if self.options.steps.is_some_and(|limit| self.stats.steps.saturating_add(work / WORK_PER_STEP) > limit) {
+            Err(Halt::Limit(Outcome::StepLimit))
+        } else if self.time_left().is_some_and(|left| left < least_time) {
+            Err(Halt::Limit(Outcome::TimeLimit))
+        } else {
+            Ok(())
+        }
     }
 
     /// Accounts for work that is no step, in nodes visited, and checks the limits every so often.

@@ -2,19 +2,19 @@
 
 use super::core::{self, Program};
 use super::emit::emit;
-use super::explain::{show_primitive, show_unmatched};
+use super::explain::{show_primitive, show_unmatched, show_value};
 use super::lower::lower;
 use super::optimise::optimise;
 use super::plan::{Mode, Plan};
 use super::run::{Event, HeapView, Machine, Node};
-use super::store::layout::{DEEPEST, REPORTS};
+use super::store::layout::{DEEPEST, NODES_PER_STEP, REPORTS};
 use super::store::{Demands, Nursery};
 use super::tracer::Tracer;
 use super::word::Word;
 use crate::driver::{
     Answer, Bounds, Constraint, Ending, Engine, Found, Halt, Meter, Options, Outcome, Progress, Search,
 };
-use crate::rules::{Query, System};
+use crate::rules::{Primitive, Query, System};
 use crate::text::{Code, Problem};
 
 const STEPS_BETWEEN_PAUSES: u64 = 50_000;
@@ -129,6 +129,21 @@ impl<'a> Need<'a> {
                 meter.unmatched_call = Some(show_primitive(machine, self.system, function, operands));
                 (Progress::Paused, None)
             }
+            Event::Costly(cost) => {
+                meter.afford(cost)?;
+                (Progress::Paused, None)
+            }
+            Event::Show(value) => {
+                let Some(text) = show_value(machine, self.system, value, meter)? else {
+                    let call = show_primitive(machine, self.system, Primitive::SHOW.row().function, &[value]);
+                    return Err(Halt::unbound_operand(&call, self.query.span));
+                };
+                if !machine.give_text(&text) {
+                    return self.progress(machine, Event::OutOfMemory, meter);
+                }
+                meter.stats.steps += text.len() as u64 / NODES_PER_STEP;
+                (Progress::Paused, None)
+            }
             Event::Answer(tuple) => {
                 self.has_answered = true;
                 match self.answer(machine, tuple, meter)? {
@@ -150,8 +165,8 @@ impl<'a> Need<'a> {
             }
             Event::NeedsBinders => return Err(Halt::NeedsBinders),
             Event::ComparedFunctions => return Err(Halt::compared_functions(self.query.span)),
-            Event::UnboundOperand(function, operand) => {
-                let call = show_primitive(machine, self.system, function, &[operand]);
+            Event::UnboundOperand(function, operands) => {
+                let call = show_primitive(machine, self.system, function, machine.store.fields(operands));
                 return Err(Halt::unbound_operand(&call, self.query.span));
             }
         };

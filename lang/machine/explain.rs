@@ -1,7 +1,10 @@
-//! The calls that messages name.
+//! The calls that messages name, and the text that `show` gives.
+
+use std::cell::Cell;
 
 use super::run::{HeapView, Machine, Node, UNKNOWN};
 use super::word::Word;
+use crate::driver::{Halt, Meter};
 use crate::rules::print::{Printer, Terms, View};
 use crate::rules::{FunId, Head, System, Term};
 
@@ -34,6 +37,33 @@ pub fn show_call<'a>(
 pub fn show_primitive(machine: &Machine, system: &System, function: FunId, operands: &[Word]) -> String {
     let view = HeapView { machine, system, marked: None };
     show_call(&mut printer(system), &view, function, operands.iter().copied().map(Node::Word))
+}
+
+/// The text of a normal form. `None` if it holds a variable.
+pub fn show_value(machine: &Machine, system: &System, value: Word, meter: &Meter) -> Result<Option<String>, Halt> {
+    let view = Watched { heap: HeapView { machine, system, marked: None }, has_variable: Cell::new(false) };
+    let text = meter.show(&mut Printer::new(system), &view, Node::Word(value))?;
+    Ok((!view.has_variable.get()).then_some(text))
+}
+
+/// Notes whether a variable has been read.
+struct Watched<'a> {
+    heap: HeapView<'a>,
+    has_variable: Cell<bool>,
+}
+
+impl<'a> View for Watched<'a> {
+    type Node = Node<'a>;
+
+    fn unfold(&self, node: &Node<'a>, arguments: &mut Vec<Node<'a>>) -> Head {
+        let head = self.heap.unfold(node, arguments);
+        self.has_variable.set(self.has_variable.get() || matches!(head, Head::Variable(_)));
+        head
+    }
+
+    fn identity(&self, node: &Node<'a>) -> Option<usize> {
+        self.heap.identity(node)
+    }
 }
 
 /// `None` if the failure of `call` may have been reached by backtracking out of an equation that did apply.

@@ -2,13 +2,16 @@
 //!
 //! ```text
 //! ……1  a `number` below 2⁶³; also every word of bookkeeping on the stack
-//! 010  an atom: a constant constructor, a character, or a numeral below 2³² of another `zero | suc` type
+//! 010  an atom, which is one of
+//!        00010  a constant constructor, a character, a numeral below 2³² of another `zero | suc` type, or 0.0
+//!        10010  an `int` of 59 bits
+//!        …1010  a `float` from 2⁻⁶³ to below 2⁶⁵ in magnitude: its other exponent bits make room for the tag
 //! 100  the address of an object, which is in head normal form
 //! 000  the address of a cell: a variable or a suspension, until its header is overwritten with its value
 //! 110  a header: the first word of an object or a cell
 //! ```
 
-use crate::rules::ConId;
+use crate::rules::{ConId, Literal, Sort};
 
 /// A byte offset into the machine's memory.
 pub type Address = u64;
@@ -28,6 +31,17 @@ impl Word {
     /// Set in no word that points.
     pub const IMMEDIATE_MASK: u64 = 3;
 
+    pub const INT_TAG: u64 = 0b10010;
+    /// The width of that tag, and of a constant's.
+    pub const ATOM_SHIFT: u32 = 5;
+    pub const FLOAT_TAG: u64 = 0b1010;
+    pub const FLOAT_MASK: u64 = 0b1111;
+    /// The bits of the least positive immediate float. Taking them off another clears the top of its exponent.
+    pub const FLOAT_BIAS: u64 = (1023 - 63) << 52;
+    /// Brings the sign and that part of the exponent to the bottom.
+    pub const FLOAT_ROTATION: u32 = 5;
+
+    pub const FLOAT_ZERO: Word = Word::constant(ConId::FLOAT);
     pub const TRUE: Word = Word::constant(ConId::TRUE);
     pub const FALSE: Word = Word::constant(ConId::FALSE);
     /// The empty tuple, which no program can write: the machine's own "nothing".
@@ -40,12 +54,39 @@ impl Word {
 
     #[inline]
     pub const fn constant(constructor: ConId) -> Word {
-        Word((constructor.0 as u64) << 3 | Word::ATOM_TAG)
+        Word((constructor.0 as u64) << Word::ATOM_SHIFT | Word::ATOM_TAG)
     }
 
     #[inline]
     pub fn character(character: char) -> Word {
         Word(u64::from(character) << 32 | Word::constant(ConId::CHAR).0)
+    }
+
+    /// The immediate word for a `number`, an `int` or a `float` with these bits, if there is one.
+    #[inline]
+    pub fn pack(sort: Sort, bits: u64) -> Option<Word> {
+        match sort {
+            Sort::Int => (bits as i64).checked_mul(1 << Word::ATOM_SHIFT).map(|it| Word(it as u64 | Word::INT_TAG)),
+            Sort::Float if bits << 1 == 0 => Some(Word::FLOAT_ZERO),
+            Sort::Float => {
+                let rotated = bits.wrapping_sub(Word::FLOAT_BIAS).rotate_left(Word::FLOAT_ROTATION);
+                (rotated & Word::FLOAT_MASK == 0).then_some(Word(rotated | Word::FLOAT_TAG))
+            }
+            _ => Numerals::NUMBER.encode(bits),
+        }
+    }
+
+    /// The inverse of [`Word::pack`]. `None` for any other word.
+    #[inline]
+    pub fn unpack(self, sort: Sort) -> Option<u64> {
+        match sort {
+            Sort::Int => (self.0 % (1 << Word::ATOM_SHIFT) == Word::INT_TAG)
+                .then_some((self.0 as i64 >> Word::ATOM_SHIFT) as u64),
+            Sort::Float if self == Word::FLOAT_ZERO => Some(0),
+            Sort::Float => (self.0 & Word::FLOAT_MASK == Word::FLOAT_TAG)
+                .then(|| (self.0 - Word::FLOAT_TAG).rotate_right(Word::FLOAT_ROTATION).wrapping_add(Word::FLOAT_BIAS)),
+            _ => Numerals::NUMBER.decode(self),
+        }
     }
 
     #[inline]
@@ -94,10 +135,40 @@ impl Word {
         self.0 >> 1
     }
 
-    /// The constructor of an immediate word, and its character or numeral.
+    /// The constructor of an immediate word that is no `int` or `float`, and its character or numeral.
     #[inline]
     pub fn immediate_parts(self) -> (ConId, u64) {
-        if self.0 & 1 == 1 { (ConId::ZERO, self.0 >> 1) } else { (ConId((self.0 as u32 >> 3) as usize), self.0 >> 32) }
+        if self.0 & 1 == 1 {
+            (ConId::ZERO, self.0 >> 1)
+        } else {
+            (ConId((self.0 as u32 >> Word::ATOM_SHIFT) as usize), self.0 >> 32)
+        }
+    }
+}
+
+/// How a literal is held. Each value has only one form, so equal ones have equal words or equal boxes.
+pub enum Form {
+    Immediate(Word),
+    /// The words after the header: a count, and then the bits of a float or of an integer that fits them, or else a
+    /// sign and the limbs of the magnitude.
+    Boxed(Header, Vec<Word>),
+}
+
+impl Form {
+    pub fn of(literal: &Literal) -> Form {
+        let boxed = |id: ConId, first: u64, rest: &[u64]| {
+            let words = [1 + rest.len() as u64, first].into_iter().chain(rest.iter().copied());
+            Form::Boxed(Header::big(id), words.map(Word).collect())
+        };
+        let short = |sort, id, bits| Word::pack(sort, bits).map_or_else(|| boxed(id, bits, &[]), Form::Immediate);
+        match literal {
+            Literal::Character(character) => Form::Immediate(Word::character(*character)),
+            Literal::Float(value) => short(Sort::Float, ConId::FLOAT, value.get().to_bits()),
+            Literal::Integer(value) => match i64::try_from(value) {
+                Ok(value) => short(Sort::Int, ConId::INT, value as u64),
+                Err(_) => boxed(ConId::INT, literal.is_negative().into(), value.as_sign_words().1),
+            },
+        }
     }
 }
 
@@ -152,7 +223,7 @@ pub enum Kind {
     Suspension,
     /// Has one field, its waiting constraints, if it is watched.
     Variable,
-    /// The id is the zero. A count of limbs follows, and then the limbs.
+    /// The id is the zero, or stands for `int` or `float`. A count of limbs follows, and then the limbs.
     Big,
     /// `sucᵏ(t)`. The id is the zero; the fields are k, as a `number`, and `t`.
     Offset,
@@ -259,10 +330,21 @@ impl Header {
         }
     }
 
-    /// The zero of its type, if it is a number.
+    /// Of a numeral, an `int` or a `float` that is not immediate.
+    pub const fn big(id: ConId) -> Header {
+        Header::new(Kind::Big, id.0, 0).with(Header::GROUND | Header::PURE)
+    }
+
+    /// Whether it holds an `int` or a `float`.
+    #[inline]
+    pub fn is_box(self) -> bool {
+        self.key() == Header::big(ConId::INT).key() || self.key() == Header::big(ConId::FLOAT).key()
+    }
+
+    /// The zero of its type, if that is shaped like `zero | suc`.
     #[inline]
     pub fn zero(self) -> Option<ConId> {
-        (self.is(Kind::Big) || self.is(Kind::Offset)).then(|| ConId(self.id()))
+        (self.is(Kind::Big) && !self.is_box() || self.is(Kind::Offset)).then(|| ConId(self.id()))
     }
 
     /// Kind and id: what a case distinction looks at.

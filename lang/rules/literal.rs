@@ -38,8 +38,6 @@ impl Literal {
 pub struct Float(f64);
 
 impl Float {
-    pub const ZERO: Float = Float(0.0);
-
     /// `None` unless `value` is finite.
     #[inline]
     pub fn new(value: f64) -> Option<Float> {

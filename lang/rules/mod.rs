@@ -29,7 +29,7 @@ pub use ids::{ConId, FunId, TypeId};
 pub use literal::{Float, Literal};
 pub use overlap::overlapping_pairs;
 pub use phrase::{Notation, Phrase, Piece, Word};
-pub use primitive::{Depth, Operator, Primitive, Sort};
+pub use primitive::{Cost, Depth, LARGEST_MULTIPLIED_EXPONENT, Operator, Primitive, Sort, raise_float};
 pub use rule::{Binding, Clause, Goal, Query, Rule, Variable, introduces_variables};
 pub use rulebook::{Rulebook, SharedRule};
 pub use solver::{Solver, Ty};

@@ -49,7 +49,7 @@ impl Binders<'_> {
             }
             &Kind::Call(Symbol::Function(id, _), _) => {
                 let primitive = Primitive::of(id).filter(|_| candidates.is_none());
-                if let Some(stepped) = primitive.and_then(|primitive| self.compute(primitive, &call)) {
+                if let Some(stepped) = primitive.and_then(|primitive| self.compute(primitive, &call, meter)) {
                     return stepped;
                 }
                 let candidates = candidates.unwrap_or_else(|| self.program.clauses(id, &mut self.unifier.heap));

@@ -74,6 +74,8 @@ enum Task {
         calls_made: u64,
     },
     Compare(compare::Comparison),
+    /// Overwrites a call of `show` whose operand has been normalised.
+    Show(Value),
     /// Huet's procedure and the query's value, until neither has anything to do.
     Finish {
         is_normal: bool,
@@ -345,6 +347,7 @@ impl<'a> Binders<'a> {
             }
             Task::Close { abstraction, name, body, calls_made } => self.close(&abstraction, name, &body, calls_made),
             Task::Compare(comparison) => self.compare(comparison, meter)?,
+            Task::Show(call) => self.show(&call, meter)?,
             Task::Finish { is_normal } => self.finish(is_normal, meter)?,
         }
         Ok(())

@@ -4,10 +4,14 @@ use dashu_int::UBig;
 use smallvec::SmallVec;
 
 use super::program::symbol_of;
-use super::{Binders, Stepped, Stop};
-use crate::driver::Halt;
+use super::{Binders, Stepped, Stop, Task};
+use crate::driver::{Halt, Meter};
 use crate::lambda::terms::{Symbol, Value, Values};
-use crate::rules::{ConId, Depth, Head, Primitive};
+use crate::rules::print::{Printer, Terms};
+use crate::rules::{ConId, Cost, Depth, Head, Literal, Primitive};
+
+/// A result of so many words is made without a look at the clock.
+const LARGEST_UNCHECKED: usize = 64;
 
 /// An operand, as far as it has been evaluated.
 enum Operand {
@@ -43,11 +47,18 @@ impl Binders<'_> {
     }
 
     /// `None` if the equations must do it. Comparisons evaluate no more than those would.
-    pub(super) fn compute(&mut self, primitive: Primitive, call: &Value) -> Option<Stepped> {
+    pub(super) fn compute(&mut self, primitive: Primitive, call: &Value, meter: &Meter) -> Option<Stepped> {
+        if primitive == Primitive::SHOW {
+            self.push(Task::Show(call.clone()));
+            self.push(Task::Normalise(call.arguments[0].clone()));
+            return Some(Ok(()));
+        }
         let row = primitive.row();
         let operands: SmallVec<[Operand; 2]> = call.arguments.iter().map(|operand| self.operand(operand)).collect();
         match operands.iter().find(|operand| matches!(operand, Operand::Unbound | Operand::Stuck)) {
             Some(_) if row.narrows => return None,
+            // Evaluating the other operand may bind this one.
+            Some(_) if operands.iter().any(|operand| matches!(operand, Operand::Call(..))) => {}
             Some(Operand::Unbound) => {
                 return Some(Err(Stop::Halt(Halt::unbound_operand(&self.quote(call), self.query.span))));
             }
@@ -72,7 +83,11 @@ impl Binders<'_> {
         if literals.len() < operands.len() {
             return None;
         }
-        let value = self.affords(&literals).then(|| primitive.evaluate(&literals)).flatten();
+        let cost = primitive.cost(&literals);
+        if let Some(Err(halt)) = (cost.words > LARGEST_UNCHECKED).then(|| meter.afford(cost)) {
+            return Some(Err(Stop::Halt(halt)));
+        }
+        let value = self.affords(cost).then(|| primitive.evaluate(&literals)).flatten();
         let Some(symbol) = value.and_then(|value| symbol_of(self.program.system, &value)) else {
             return Some(Err(Stop::Failure));
         };
@@ -81,15 +96,31 @@ impl Binders<'_> {
         Some(Ok(()))
     }
 
-    /// No result is longer than its operands together. One that cannot fit is not begun, and the limit is reached.
-    fn affords(&self, literals: &[&Head]) -> bool {
+    /// A result that cannot fit is not begun, and the limit is reached.
+    fn affords(&self, cost: Cost) -> bool {
         const COPIES_AND_SCRATCH: usize = 4;
-        let lengths = literals.iter().map(|literal| match literal {
-            Head::Numeral(_, value) => value.as_words().len(),
-            _ => 1,
-        });
         let heap = &self.unifier.heap;
-        heap.reserve(COPIES_AND_SCRATCH * size_of::<u64>() * lengths.clone().sum::<usize>())
-            && !heap.charge(lengths.fold(1, usize::saturating_mul))
+        heap.reserve(cost.words.saturating_mul(COPIES_AND_SCRATCH * size_of::<u64>())) && !heap.charge(cost.steps)
+    }
+
+    pub(super) fn show(&mut self, call: &Value, meter: &Meter) -> Stepped {
+        let (term, names) = self.read_within(&call.arguments[0], meter).map_err(Stop::Halt)?;
+        if !names.is_empty() {
+            self.leave_stuck(call);
+            return Ok(());
+        }
+        if term.has_variables() {
+            return Err(Stop::Halt(Halt::unbound_operand(&self.quote(call), self.query.span)));
+        }
+        let text = meter.show(&mut Printer::new(self.program.system), &Terms(None), &term).map_err(Stop::Halt)?;
+        let heap = &self.unifier.heap;
+        let mut list = heap.rigid(Symbol::Constant(ConId::NIL.0), Values::new());
+        for character in text.chars().rev().take_while(|_| !heap.charge(1)) {
+            let element = heap.rigid(Symbol::Literal(Literal::Character(character).into()), Values::new());
+            list = heap.rigid(Symbol::Constant(ConId::CONS.0), Values::from_buf([element, list]));
+        }
+        self.took("primitive", None);
+        self.update(call, list);
+        Ok(())
     }
 }

@@ -196,7 +196,7 @@ impl Binders<'_> {
         found.answer(system, query, &Terms(None), meter)
     }
 
-    fn read_within(&mut self, value: &Value, meter: &Meter) -> Result<(Term, IndexSet<Value>), Halt> {
+    pub(super) fn read_within(&mut self, value: &Value, meter: &Meter) -> Result<(Term, IndexSet<Value>), Halt> {
         const BYTES_PER_NODE: u64 = 200;
         let budget = (meter.memory() / BYTES_PER_NODE) as usize;
         let read = self.read(value, budget, Some(meter));

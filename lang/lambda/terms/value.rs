@@ -141,6 +141,9 @@ pub(super) fn live_bytes() -> i64 {
 fn bytes(kind: &Kind) -> i64 {
     let digits = match kind {
         Kind::Rigid(Symbol::Numeral(_, count) | Symbol::Plus(_, count)) => size_of_val(count.as_words()),
+        Kind::Rigid(Symbol::Literal(literal)) if let Literal::Integer(value) = &**literal => {
+            size_of_val(value.as_sign_words().1)
+        }
         _ => 0,
     };
     (2 * size_of::<Node>() + digits) as i64

@@ -76,6 +76,10 @@ macro_rules! edges {
                 edges.extend(immediates.into_iter().rev().map(|(_, block)| plain(block)));
                 edges.extend(cell.into_iter().map(plain));
             }
+            Exit::Formula(formula) => {
+                let Formula { next, slow, .. } = $($borrow)+ **formula;
+                edges.extend([next, slow].map(plain));
+            }
             Exit::Compute { to, next, slow, .. } => edges.extend([(next, Some(*to)), plain(slow)]),
             Exit::If { yes: a, no: b, .. }
             | Exit::Bind { next: a, slow: b, .. }
@@ -104,6 +108,7 @@ impl Exit {
             Exit::Inspect { subject, .. } | Exit::If { subject, .. } | Exit::Retreat { mark: subject, .. } => {
                 Operands::from_slice(&[subject.into()])
             }
+            Exit::Formula(ref formula) => formula.operands().collect(),
             Exit::Switch(ref switch) => Operands::from_slice(&[switch.subject.into()]),
             Exit::Compute { operands, .. } | Exit::Compare { operands, .. } | Exit::Unify { operands, .. } => {
                 Operands::from_slice(&operands)
@@ -159,6 +164,9 @@ impl Live {
         for (next, written) in exit.edges() {
             let kept = live[next.0].iter().copied().filter(|&register| Some(register) != written);
             if needed.is_empty() { needed.0.extend(kept) } else { kept.for_each(|register| needed.insert(register)) }
+        }
+        if let Exit::Formula(formula) = exit {
+            formula.results().for_each(|result| _ = needed.remove(result));
         }
         needed.add(exit.operands());
         needed

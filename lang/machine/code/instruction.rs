@@ -2,9 +2,9 @@
 
 use std::cell::Cell;
 
-use super::Label;
+use super::{Formula, Label};
 use crate::machine::word::{Header, Numerals, Word};
-use crate::rules::{FunId, Primitive, Term, VarId};
+use crate::rules::{FunId, Primitive, Sort, Term, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Register(pub usize);
@@ -107,6 +107,10 @@ pub enum Callee {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Comparison {
     Less(Numerals),
+    /// `<` on immediate characters or `int`s.
+    Signed,
+    /// `<` on `int`s or `float`s whose bits fit a word.
+    Unboxed(Sort),
     /// Of any two immediate words.
     Same,
     /// Of two terms, as far as that needs no evaluation and meets no variable.
@@ -147,7 +151,8 @@ pub enum Exit {
         suspended: BlockId,
     },
     Switch(Box<Switch>),
-    /// A primitive other than a comparison, on immediate words. One with a single operand has it twice.
+    Formula(Box<Formula>),
+    /// A primitive other than a comparison, on values that fit a word. One with a single operand has it twice.
     Compute {
         primitive: Primitive,
         numerals: Numerals,

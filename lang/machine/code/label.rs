@@ -133,6 +133,8 @@ builtins! {
     /// The function of a primitive, and two operands.
     Calculate(3, 0),
     CalculatePending(0, 4),
+    /// The same frame, for a primitive whose cost has been allowed.
+    CalculateAllowed(0, 4),
     /// As for `Calculate`, and the only result that is of use.
     Require(4, 0),
     RequirePending(0, 4),

@@ -1,10 +1,12 @@
 //! The machine's instruction set, which the interpreter runs and `native` translates.
 
 mod flow;
+mod formula;
 mod instruction;
 mod label;
 
 pub use flow::{Live, liveness, postorder};
+pub use formula::{Formula, Source, Step, Work};
 pub use instruction::*;
 pub use label::*;
 
@@ -63,7 +65,12 @@ impl Code {
                 Operation::Allocate { fields, .. } => fields.len(),
                 _ => 2,
             };
-            procedure.register_count + operations.map(|operation| 1 + fields(operation)).sum::<usize>()
+            let results = |block: &Block| match &block.exit {
+                Exit::Formula(formula) => formula.results().count(),
+                exit => usize::from(matches!(exit, Exit::Compute { .. })),
+            };
+            let boxes: usize = procedure.blocks.iter().map(results).sum();
+            procedure.register_count + 3 * boxes + operations.map(|operation| 1 + fields(operation)).sum::<usize>()
         };
         self.procedures.iter().map(words).max().unwrap_or(0) as u64 * WORD
     }

@@ -26,7 +26,7 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use crate::rules::{ConId, FunId, Primitive, Rule, Term};
+use crate::rules::{ConId, FunId, Literal, Primitive, Rule, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub usize);
@@ -249,7 +249,7 @@ pub struct Arm {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Pattern {
     Constructor(ConId),
-    Character(char),
+    Literal(Literal),
     /// Below 2³², and so immediate in every type.
     Numeral(ConId, u64),
     /// `field + bound`. The numerals beside it are below the bound.

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::*;
-use crate::rules::System;
 use crate::rules::print::{Printer, Terms};
+use crate::rules::{Head, System};
 use crate::stack::deep;
 
 const LONGEST_CONSTANT: usize = 60;
@@ -164,7 +164,7 @@ impl Writer<'_> {
         match &arm.pattern {
             Pattern::Constructor(id) if fields.is_empty() => self.system[*id].name.clone(),
             Pattern::Constructor(id) => format!("{}({fields})", self.system[*id].name),
-            Pattern::Character(character) => format!("{character:?}"),
+            Pattern::Literal(literal) => self.constant(&Term::leaf(Head::Literal(literal.clone()))),
             Pattern::Numeral(_, value) => value.to_string(),
             Pattern::AtLeast(_, bound) => format!("{fields}+{bound}"),
             Pattern::Other => "_".to_owned(),

@@ -1,19 +1,56 @@
 //! Primitives and equality. Each is tried on immediate words, again once its operands are evaluated, and then in full.
 
 use super::emitter::{Destination, Emitter};
+use super::formulas::formula_for;
 use super::lazy_numbers::LazyTask;
 use crate::machine::code::*;
 use crate::machine::word::{Numerals, Word};
-use crate::rules::{ConId, Depth, Primitive};
+use crate::rules::{ConId, Depth, Operator, Primitive, Sort};
 
 impl Emitter<'_, '_> {
     pub fn primitive(&mut self, primitive: Primitive, zero: ConId, operands: &[Operand], destination: Destination) {
+        if let Primitive::On(sort, operator) = primitive {
+            return self.built_in(sort, operator, operands, destination);
+        }
         self.calculate(primitive, zero, operands, destination, |this, operands| {
             match this.is_pure && primitive.row().strictness == Depth::Whole {
                 true => this.call_lazily(LazyTask::Calculate(primitive), operands.to_vec(), destination),
                 false => this.calculate_by_routine(primitive, operands, destination),
             }
         });
+    }
+
+    /// Sums and comparisons are tried on the tagged words first.
+    fn built_in(&mut self, sort: Sort, operator: Operator, operands: &[Operand], destination: Destination) {
+        let operands = self.forceable([operands[0], operands[operands.len() - 1]]);
+        let (primitive, numerals) = (Primitive::On(sort, operator), Numerals::NUMBER);
+        let (to, outcomes @ [next, _]) = self.outcomes(primitive, destination);
+        let compute = |slow| Exit::Compute { primitive, numerals, to, operands, next, slow };
+        let tagged =
+            |slow| ordered(primitive, Comparison::Signed, operands, outcomes, slow).unwrap_or_else(|| compute(slow));
+        let unboxed = |slow| {
+            let comparison = if sort == Sort::Char { Comparison::Signed } else { Comparison::Unboxed(sort) };
+            let exit = ordered(primitive, comparison, operands, outcomes, slow);
+            exit.or_else(|| formula_for(primitive, operands, to, [next, slow])).unwrap_or_else(|| compute(slow))
+        };
+        let in_full = self.slow_path(|this| this.calculate_by_routine(primitive, operands, destination));
+        if sort == Sort::Int && (operator.is_comparison() || matches!(operator, Operator::Add | Operator::Subtract)) {
+            self.attempt_and_force(operands, tagged, unboxed(in_full));
+        } else {
+            self.attempt_twice(operands, unboxed, unboxed(in_full));
+        }
+    }
+
+    /// The register for the result, and the block that follows; for a comparison, one for each truth value.
+    fn outcomes(&mut self, primitive: Primitive, destination: Destination) -> (Register, [BlockId; 2]) {
+        match destination {
+            _ if primitive.comparison().is_some() => (self.register(), self.truth_values(destination)),
+            Destination::Into(to, next) | Destination::Lazily(to, next) => (to, [next; 2]),
+            _ => {
+                let to = self.register();
+                (to, [self.aside(|this| this.deliver(to.into(), destination)); 2])
+            }
+        }
     }
 
     pub fn calculate_by_routine(
@@ -43,36 +80,10 @@ impl Emitter<'_, '_> {
     ) {
         let operands @ [left, right] = self.forceable([operands[0], operands[operands.len() - 1]]);
         let numerals = Numerals::of(zero);
-        let less = |operands, [yes, no]: [BlockId; 2], slow| Exit::Compare {
-            comparison: Comparison::Less(numerals),
-            operands,
-            yes,
-            no,
-            slow,
-        };
-        let (to, outcomes @ [yes, no]) = match (primitive, destination) {
-            (Primitive::Less | Primitive::LessOrEqual | Primitive::Greater | Primitive::GreaterOrEqual, _) => {
-                (self.register(), self.truth_values(destination))
-            }
-            (_, Destination::Into(to, next) | Destination::Lazily(to, next)) => (to, [next; 2]),
-            _ => {
-                let to = self.register();
-                (to, [self.aside(|this| this.deliver(to.into(), destination)); 2])
-            }
-        };
-        let attempt = |slow| match primitive {
-            Primitive::Less => less(operands, outcomes, slow),
-            Primitive::LessOrEqual => less([right, left], [no, yes], slow),
-            Primitive::Greater => less([right, left], outcomes, slow),
-            Primitive::GreaterOrEqual => less(operands, [no, yes], slow),
-            Primitive::Add
-            | Primitive::Subtract
-            | Primitive::Multiply
-            | Primitive::Divide
-            | Primitive::Modulo
-            | Primitive::CharCode
-            | Primitive::CodeChar
-            | Primitive::On(..) => Exit::Compute { primitive, numerals, to, operands, next: yes, slow },
+        let (to, outcomes @ [yes, no]) = self.outcomes(primitive, destination);
+        let attempt = |slow| {
+            let compute = Exit::Compute { primitive, numerals, to, operands, next: yes, slow };
+            ordered(primitive, Comparison::Less(numerals), operands, outcomes, slow).unwrap_or(compute)
         };
         let in_full = self.slow_path(|this| match primitive {
             Primitive::LessOrEqual if this.is_pure => this.order_lazily(operands, outcomes),
@@ -107,6 +118,10 @@ impl Emitter<'_, '_> {
         if operands.iter().all(|&operand| self.is_evaluated(operand)) {
             return self.exit(second);
         }
+        self.attempt_and_force(operands, first, second);
+    }
+
+    fn attempt_and_force(&mut self, operands: [Operand; 2], first: impl FnOnce(BlockId) -> Exit, second: Exit) {
         let slow = self.rarely(|this| {
             operands.into_iter().for_each(|operand| _ = this.force(operand));
             this.exit(second);
@@ -114,4 +129,21 @@ impl Emitter<'_, '_> {
         self.exit(first(slow));
         operands.into_iter().filter_map(Operand::as_register).for_each(|register| self.learn_evaluated(register));
     }
+}
+
+/// If `primitive` is a comparison, the exit that decides it by `less`.
+fn ordered(
+    primitive: Primitive,
+    less: Comparison,
+    [left, right]: [Operand; 2],
+    [yes, no]: [BlockId; 2],
+    slow: BlockId,
+) -> Option<Exit> {
+    let (operands, [yes, no]) = match primitive.comparison()? {
+        Operator::Less => ([left, right], [yes, no]),
+        Operator::LessOrEqual => ([right, left], [no, yes]),
+        Operator::Greater => ([right, left], [yes, no]),
+        _ => ([left, right], [no, yes]),
+    };
+    Some(Exit::Compare { comparison: less, operands, yes, no, slow })
 }

@@ -4,7 +4,7 @@ use super::emitter::{Destination, Emitter};
 use crate::machine::code::*;
 use crate::machine::core;
 use crate::machine::core::{Arm, Observation, Pattern, Routine, Test};
-use crate::machine::word::{Header, Kind, Numerals, Word};
+use crate::machine::word::{Form, Header, Kind, Numerals, Word};
 use crate::rules::ConId;
 
 /// A case distinction, and the blocks that it leads to.
@@ -22,10 +22,13 @@ pub struct Case<'p> {
     pub rest: Register,
 }
 
-/// The word that a pattern without fields stands for.
+/// The word that a pattern without fields stands for, unless that is a box.
 pub fn immediate(arm: &Arm) -> Option<Word> {
     match arm.pattern {
-        Pattern::Character(character) => Some(Word::character(character)),
+        Pattern::Literal(ref literal) => match Form::of(literal) {
+            Form::Immediate(word) => Some(word),
+            Form::Boxed(..) => None,
+        },
         Pattern::Constructor(id) if arm.fields.is_empty() => Some(Word::constant(id)),
         Pattern::Numeral(zero, value) => Numerals::of(zero).encode(value),
         Pattern::Constructor(_) | Pattern::AtLeast(..) | Pattern::Other | Pattern::Unknown => None,
@@ -99,7 +102,7 @@ impl<'p> Emitter<'_, 'p> {
         match arm.pattern {
             Pattern::Unknown => {}
             Pattern::Numeral(..) | Pattern::AtLeast(..) => self.learn_evaluated(case.subject),
-            Pattern::Constructor(_) | Pattern::Character(_) | Pattern::Other => _ = self.evaluated.insert(case.subject),
+            Pattern::Constructor(_) | Pattern::Literal(_) | Pattern::Other => _ = self.evaluated.insert(case.subject),
         }
         self.block(&arm.body, destination);
     }
@@ -126,6 +129,7 @@ impl<'p> Emitter<'_, 'p> {
                 switch.objects.push((Header::new(Kind::Constructor, id.0, 0).key(), block));
             }
         }
+        switch.objects.extend(self.dispatch_boxes(case));
         switch.objects.sort_unstable_by_key(|&(key, _)| key);
         if let Some(owner) = owner {
             let system = self.compiler.system;
@@ -135,6 +139,22 @@ impl<'p> Emitter<'_, 'p> {
             switch.has_all_immediates = switch.immediates.len() == system[owner].constructors.len() - objects;
         }
         self.exit(Exit::Switch(Box::new(switch)));
+    }
+
+    /// The key of the literals that are boxes, if there are any, and the code that compares with each in turn.
+    fn dispatch_boxes(&mut self, case: &Case) -> Option<(u32, BlockId)> {
+        let mut found = None;
+        for &(arm, yes) in &case.arms {
+            if let Pattern::Literal(literal) = &arm.pattern
+                && let Form::Boxed(header, words) = Form::of(literal)
+            {
+                let operands = [case.subject.into(), self.compiler.lay_out(header, words).into()];
+                let no = found.map_or(case.mismatch, |(_, block)| block);
+                let exit = Exit::Compare { comparison: Comparison::Equal, operands, yes, no, slow: no };
+                found = Some((header.key(), self.aside(|this| this.exit(exit))));
+            }
+        }
+        found
     }
 
     /// The look-ahead, and then each pattern in turn.
@@ -164,6 +184,7 @@ impl<'p> Emitter<'_, 'p> {
         let value = match (immediate(arm), &arm.pattern) {
             (None, Pattern::Constructor(id)) => self.object(Kind::Constructor, id.0, fields.clone()),
             (None, Pattern::AtLeast(zero, bound)) => self.lazy_successors(*zero, bound, fields[0]),
+            (None, Pattern::Literal(literal)) => self.compiler.literal(literal).into(),
             (word, _) => word.unwrap_or(Word::NONE).into(),
         };
         self.add(Operation::Guess);

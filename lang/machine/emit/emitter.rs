@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Compiler;
+use super::formulas::Fused;
 use crate::machine::code::*;
 use crate::machine::core::{self, Atom, End, JoinId, Statement, Var};
 use crate::stack::deep;
@@ -200,11 +201,23 @@ impl<'c, 'p> Emitter<'c, 'p> {
     }
 
     pub fn block(&mut self, block: &'p core::Block, destination: Destination) {
-        for statement in &block.statements {
-            self.statement(statement);
+        let mut rest = &block.statements[..];
+        while let Some(first) = rest.first() {
+            match self.fuse_arithmetic(rest, &block.end, destination) {
+                Fused::Nothing => {
+                    self.statement(first);
+                    rest = &rest[1..];
+                }
+                Fused::Statements(count) => rest = &rest[count..],
+                Fused::All => return,
+            }
         }
-        let operands = self.operands(block.end.operands());
-        match &block.end {
+        self.end(&block.end, destination);
+    }
+
+    pub fn end(&mut self, end: &'p End, destination: Destination) {
+        let operands = self.operands(end.operands());
+        match end {
             End::Tail { operation, .. } => self.tail(*operation, operands, destination),
             End::Branch { test, arms, .. } => self.branch(*test, &operands, arms, destination),
             End::Join(join) => self.join(join, destination),

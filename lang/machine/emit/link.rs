@@ -33,6 +33,10 @@ impl Linker<'_> {
                     let role = Role::Alternative { exclusive: *exclusive };
                     self.label(alternative, &live[alternative.block.0], None, role);
                 }
+                Exit::Formula(formula) => {
+                    let needed = &live[formula.next.0];
+                    formula.steps.iter_mut().for_each(|step| step.to = step.to.filter(|&to| needed.has(to)));
+                }
                 Exit::Call(call) if procedure.is_pure => self.pure_call(call, &live, strong.as_deref()),
                 Exit::Call(call) => self.general_call(call, &live),
                 _ => {}

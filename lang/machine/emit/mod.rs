@@ -6,6 +6,7 @@ mod calls;
 mod cases;
 mod closures;
 mod emitter;
+mod formulas;
 mod lazy_numbers;
 mod link;
 mod numbers;

@@ -4,7 +4,7 @@ use dashu_int::UBig;
 
 use super::Compiler;
 use crate::machine::code::{STATICS, Table};
-use crate::machine::word::{Address, Header, Kind, Numerals, WORD, Word};
+use crate::machine::word::{Address, Form, Header, Kind, Numerals, WORD, Word};
 use crate::rules::{ConId, Head, Literal, Rule, Term};
 use crate::stack::deep;
 
@@ -32,7 +32,7 @@ impl Compiler<'_> {
 
     fn ground(&mut self, term: &Term, part: fn(&mut Self, &Term) -> Word) -> Word {
         match term.head() {
-            Head::Literal(Literal::Character(character)) => Word::character(*character),
+            Head::Literal(literal) => self.literal(literal),
             Head::Numeral(zero, value) => self.numeral(*zero, value),
             Head::Constructor(id) if term.arguments().is_empty() => Word::constant(*id),
             Head::Constructor(id) => {
@@ -44,11 +44,18 @@ impl Compiler<'_> {
         }
     }
 
+    pub fn literal(&mut self, literal: &Literal) -> Word {
+        match Form::of(literal) {
+            Form::Immediate(word) => word,
+            Form::Boxed(header, words) => self.lay_out(header, words),
+        }
+    }
+
     pub fn numeral(&mut self, zero: ConId, value: &UBig) -> Word {
         u64::try_from(value).ok().and_then(|value| Numerals::of(zero).encode(value)).unwrap_or_else(|| {
             let limbs = value.as_words();
             let words = [limbs.len() as u64].into_iter().chain(limbs.iter().copied()).map(Word);
-            self.lay_out(Header::new(Kind::Big, zero.0, 0).with(GROUND), words)
+            self.lay_out(Header::big(zero), words)
         })
     }
 

@@ -27,6 +27,9 @@ impl Builder<'_, '_, '_> {
             return self.with_shortcut(FunId::ADD, &operands, call);
         }
         let (primitive, operands) = self.operation(primitive, arguments);
+        if primitive == Primitive::SHOW {
+            self.normalise(operands[0].clone());
+        }
         compute(primitive, ConId::ZERO, &operands)
     }
 

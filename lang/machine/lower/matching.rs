@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 
 use super::builder::{Builder, Mismatch, go};
 use crate::machine::core::*;
-use crate::rules::{Head, Literal, Term};
+use crate::rules::{Head, Term};
 use crate::stack::deep;
 
 /// A larger pattern is built and unified, not taken apart by code of its own.
@@ -33,7 +33,7 @@ impl Ways {
 /// For the root of a constructor term. A numeral that is not immediate everywhere is `0 + n`.
 pub fn pattern_of(head: &Head) -> Pattern {
     match head {
-        Head::Literal(Literal::Character(character)) => Pattern::Character(*character),
+        Head::Literal(literal) => Pattern::Literal(literal.clone()),
         Head::Constructor(id) => Pattern::Constructor(*id),
         Head::Numeral(zero, value) => match u32::try_from(value) {
             Ok(small) if small < u32::MAX => Pattern::Numeral(*zero, small.into()),

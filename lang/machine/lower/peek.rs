@@ -21,7 +21,7 @@ impl Builder<'_, '_, '_> {
         let is_operation = match term.head() {
             Head::Plus(..) | Head::Equal => true,
             Head::Function(id) => {
-                Primitive::of(*id).is_some()
+                Primitive::of(*id).is_some_and(|primitive| primitive != Primitive::SHOW)
                     || matches!(self.plan.shapes.get(id), Some(Shape::Compute(..) | Shape::Order(..)))
             }
             _ => false,

@@ -2,7 +2,8 @@
 
 use crate::machine::store::Store;
 use crate::machine::store::layout::EXTRA;
-use crate::machine::word::{Header, Word};
+use crate::machine::word::{Header, Numerals, Word};
+use crate::rules::{FunId, Primitive};
 
 macro_rules! helpers {
     ($($name:ident($store:ident, $first:pat, $second:pat) => $body:expr,)*) => {
@@ -29,6 +30,10 @@ helpers! {
     Retreat(store, mark, _) => store.retreat(mark).into(),
     Taint(store, _, _) => { store.taint(); 0 },
     Settle(store, cell, value) => { store.settle(cell, value); 0 },
+    Compute(store, left, right) => {
+        let primitive = Primitive::of(FunId(store.get(EXTRA) as usize));
+        primitive.and_then(|it| store.compute(it, Numerals::NUMBER, [left, right])).map_or(0, |result| result.0)
+    },
     Extend(store, closure, argument) => store.extend(closure, argument).0,
     Successors(store, of, count) => store.successors(Header(store.get(EXTRA)), count, of).0,
 }

@@ -64,6 +64,13 @@ impl Graph {
         arguments.iter().enumerate().for_each(|(index, &argument)| self.wish(argument, index, weight));
         self.count(&exit.operands(), weight);
         let mut needed = Live::at_exit(exit, live);
+        if let Exit::Formula(formula) = exit {
+            let after = &live[formula.next.0];
+            formula.results().for_each(|to| self.define(to, after, None, weight));
+            // All results but the last are written while the formula may still read its operands, or give up.
+            let early = formula.steps.iter().rev().skip(1).filter_map(|step| step.to);
+            early.for_each(|to| self.define(to, &needed, None, 0));
+        }
         for operation in block.operations.iter().rev() {
             if needed.len() > MOST_LIVE {
                 return None;

@@ -2,7 +2,7 @@
 
 use super::Optimiser;
 use crate::machine::core::*;
-use crate::rules::{ConId, Primitive, Term};
+use crate::rules::{ConId, Operator, Primitive, Sort, Term};
 
 /// A block's last work: a recursive call, and one operation on its result.
 struct Recursion {
@@ -88,6 +88,9 @@ fn recursion(block: &Block, id: ProcedureId, is_whole: bool) -> Option<Recursion
         }
         _ => return None,
     };
-    let associates = matches!(primitive, Primitive::Add | Primitive::Multiply);
+    let associates = matches!(
+        primitive,
+        Primitive::Add | Primitive::Multiply | Primitive::On(Sort::Int, Operator::Add | Operator::Multiply)
+    );
     associates.then(|| Recursion { start, arguments: arguments.to_vec(), primitive, operand })
 }

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::machine::core::*;
 use crate::machine::plan::Plan;
-use crate::rules::{Depth, Head, Primitive};
+use crate::rules::{Depth, Head, Primitive, Sort};
 use crate::stack::deep;
 
 /// A procedure, and how much of its result is needed.
@@ -260,6 +260,10 @@ impl<'s> Analysis<'s> {
             Operation::Return => (vec![Some(depth)], nothing),
             Operation::Apply => (vec![Some(Depth::Head)], nothing),
             Operation::Routine(Routine::Answer) => (vec![Some(Depth::Whole)], nothing),
+            Operation::Primitive(primitive @ Primitive::On(..), _) => {
+                let depth = |&sort: &Sort| Some(if sort == Sort::Number { Depth::Whole } else { Depth::Head });
+                (primitive.row().parameters.iter().map(depth).collect(), nothing)
+            }
             // Peeking goes on only with small numbers, which are whole.
             Operation::Primitive(..) if self.is_peeking => (all(Depth::Whole), nothing),
             Operation::Primitive(primitive, _) => (all(primitive.row().strictness), nothing),

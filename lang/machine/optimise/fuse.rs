@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Optimiser;
 use crate::machine::core::*;
-use crate::rules::Depth;
+use crate::rules::{Depth, Sort};
 use crate::stack::deep;
 
 const LARGEST_PART: usize = 160;
@@ -133,7 +133,7 @@ fn site(block: &Block, subject: Var, starts_again: bool) -> Option<&End> {
     let is_repeatable = |statement: &Statement| match statement {
         Statement::Let { .. } | Statement::Do { action: Action::Step | Action::Force, .. } => true,
         Statement::Eval { manner: Manner::Plain, body, .. } if body.is_bare() => {
-            matches!(body.end, End::Tail { operation: Operation::Primitive(it, _), .. } if it.row().strictness == Depth::Head)
+            matches!(body.end, End::Tail { operation: Operation::Primitive(it, _), .. } if it.row().strictness == Depth::Head || it.row().result == Sort::Boole)
         }
         _ => false,
     };

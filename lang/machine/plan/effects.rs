@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Plan, Tree};
 use crate::rules::{
-    FunId, FunctionKind, Head, Primitive, Query, Rule, System, Term, Type, TypeHead, TypeId, introduces_variables,
+    FunId, FunctionKind, Head, Literal, Operator, Primitive, Query, Rule, Sort, System, Term, Type, TypeHead, TypeId,
+    introduces_variables,
 };
 use crate::stack::deep;
 
@@ -144,6 +145,9 @@ pub fn can_fail(plan: &Plan, query: &Query) -> bool {
     let is_partial_operation = |term: &Term| match (term.as_function().and_then(Primitive::of), term.arguments()) {
         (Some(Primitive::Divide | Primitive::Modulo), [_, divisor]) => {
             !matches!(divisor.head(), Head::Numeral(_, value) if !value.is_zero())
+        }
+        (Some(Primitive::On(Sort::Int, Operator::Divide | Operator::Modulo)), [_, divisor]) => {
+            !matches!(divisor.head(), Head::Literal(Literal::Integer(value)) if !value.is_zero())
         }
         (primitive, _) => primitive.is_some_and(|primitive| primitive.row().is_partial),
     };

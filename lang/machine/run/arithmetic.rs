@@ -6,7 +6,7 @@ use super::{Event, Machine, Next};
 use crate::machine::code::Builtin;
 use crate::machine::store::{Number, Shape};
 use crate::machine::word::Word;
-use crate::rules::{ConId, FunId, Head, Literal, Primitive};
+use crate::rules::{ConId, FunId, Head, Primitive};
 
 /// Below this, a lower bound is reached by guessing, so that its answers come in the order of the equations.
 const LARGEST_GUESSED_BOUND: u32 = 4096;
@@ -37,9 +37,8 @@ impl Machine {
     /// laziness is what makes a search finite.
     pub(super) fn calculate(&mut self, function: Word, operands: [Word; 2], depth: u32) -> Next {
         let Some(primitive) = Primitive::of(FunId(function.small_value() as usize)) else { return super::FAIL };
-        // Its operand has been evaluated, and is no character.
-        if primitive == Primitive::CharCode {
-            return Err(Event::UnboundOperand(FunId::CHAR_CODE, operands[0]));
+        if !primitive.row().narrows {
+            return self.built_in(primitive, operands, false);
         }
         let [mut left, mut right] = self.gather_both(operands)?;
         if matches!(primitive, Primitive::Less | Primitive::LessOrEqual | Primitive::Subtract) {
@@ -59,7 +58,7 @@ impl Machine {
                 // What may guess is left to the equations, which fix the form of the answers.
                 pending.filter(|_| !left.rest.into_iter().chain(right.rest).any(|rest| self.may_guess(rest)))
             }
-            _ if self.store.depth() > depth && primitive.row().narrows => None,
+            _ if self.store.depth() > depth => None,
             _ => self.unread(&left).or(self.unread(&right)),
         };
         if let Some(pending) = pending {
@@ -68,14 +67,16 @@ impl Machine {
             return self.force_then(pending, &frame, Builtin::CalculatePending);
         }
         let result = match primitive {
-            _ if left.rest.is_none() && right.rest.is_none() => return self.evaluate(primitive, [left, right]),
+            _ if left.rest.is_none() && right.rest.is_none() => {
+                return self.evaluate(primitive, [left, right], operands);
+            }
             Primitive::Add if right.rest.is_none() => Number { count: left.count + right.count, rest: left.rest },
             Primitive::Subtract if right.is_zero() || left.is_zero() && !right.count.is_zero() => left,
             _ => {
                 let operands = self.words([&left, &right]);
                 return match self.code.equations.get(&primitive) {
                     Some(&equations) => self.call(equations, &operands),
-                    None => Err(Event::UnboundOperand(primitive.row().function, operands[0])),
+                    None => Err(Event::UnboundOperand(primitive.row().function, self.store.tuple(&operands))),
                 };
             }
         };
@@ -83,27 +84,12 @@ impl Machine {
         self.force(result)
     }
 
-    fn evaluate(&mut self, primitive: Primitive, [left, right]: [Number; 2]) -> Next {
+    fn evaluate(&mut self, primitive: Primitive, [left, right]: [Number; 2], operands: [Word; 2]) -> Next {
         if matches!(primitive, Primitive::Multiply | Primitive::Divide | Primitive::Modulo) {
             self.store.charge(left.limbs().max(right.limbs()) * left.limbs().min(right.limbs()).isqrt());
         }
         let [left, right] = [left, right].map(|operand| Head::Numeral(ConId::ZERO, operand.count));
-        let operands = &[&left, &right][..if primitive == Primitive::CodeChar { 1 } else { 2 }];
-        let result = match primitive.evaluate(operands) {
-            Some(Head::Numeral(zero, value)) => self.store.numeral(zero, &value),
-            Some(Head::Literal(Literal::Character(character))) => Word::character(character),
-            Some(Head::Constructor(id)) => Word::constant(id),
-            _ => {
-                let word = |operand: &&Head| match operand {
-                    Head::Numeral(zero, value) => self.store.numeral(*zero, value),
-                    _ => Word::NONE,
-                };
-                let operands: Vec<Word> = operands.iter().map(word).collect();
-                let operands = self.store.tuple(&operands);
-                return self.report(Event::NoValue(primitive.row().function, operands), Builtin::Raise);
-            }
-        };
-        self.give(result)
+        self.give_value(primitive, &[&left, &right], &operands)
     }
 
     /// A comparison of which only one result is of use. A large lower bound on a variable needs no guess.

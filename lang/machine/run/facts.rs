@@ -43,6 +43,9 @@ fn order(store: &Store, term: Word, ground: Word, pending: &mut Vec<(Word, Word)
                     _ => number.count.cmp(&value),
                 }
             }
+            _ if let (Some(these), Some(those)) = (store.contents_of_box(term), store.contents_of_box(ground)) => {
+                these.iter().map(|word| word.0).cmp(those.iter().map(|word| word.0))
+            }
             Shape::Object(header) if ground.is_object() => header.key().cmp(&store.header(ground).key()),
             _ => (term.is_object(), term.0).cmp(&(ground.is_object(), ground.0)),
         };

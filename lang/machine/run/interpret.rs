@@ -3,8 +3,8 @@
 use crate::machine::code::*;
 use crate::machine::store::layout::{GUESSES, SP};
 use crate::machine::store::{Equality, Shape, Store, Unified};
-use crate::machine::word::{Header, Numerals, WORD, Word};
-use crate::rules::Primitive;
+use crate::machine::word::{Header, WORD, Word};
+use crate::rules::{Operator, Sort};
 
 struct Interpreter<'a> {
     code: &'a Code,
@@ -57,23 +57,20 @@ fn read(registers: &[Word], operand: Operand) -> Word {
     }
 }
 
-/// `None` if an operand or the result is not immediate, or if there is no result.
-fn compute(primitive: Primitive, numerals: Numerals, [first, second]: [Word; 2]) -> Option<Word> {
-    let [left, right] = [first, second].map(|operand| numerals.decode(operand));
-    numerals.encode(match primitive {
-        Primitive::Add => left?.checked_add(right?)?,
-        Primitive::Subtract => left?.saturating_sub(right?),
-        Primitive::Multiply => left?.checked_mul(right?)?,
-        Primitive::Divide => left?.checked_div(right?)?,
-        Primitive::Modulo => left?.checked_rem(right?)?,
-        Primitive::CharCode => (!first.is_pointer()).then(|| first.immediate_parts().1)?,
-        Primitive::CodeChar => return char::from_u32(left?.try_into().ok()?).map(Word::character),
-        Primitive::Less
-        | Primitive::LessOrEqual
-        | Primitive::Greater
-        | Primitive::GreaterOrEqual
-        | Primitive::On(..) => return None,
-    })
+/// A step of a formula that gives an integer.
+fn on_integers(operator: Operator, left: i64, right: i64) -> Option<i64> {
+    let is_rounded = || left % right != 0 && (left < 0) != (right < 0);
+    match operator {
+        Operator::Add => left.checked_add(right),
+        Operator::Subtract => left.checked_sub(right),
+        Operator::Multiply => left.checked_mul(right),
+        Operator::Divide | Operator::Modulo if right == 0 || right == -1 => None,
+        Operator::Divide => Some(left / right - i64::from(is_rounded())),
+        Operator::Modulo => Some(left % right + if is_rounded() { right } else { 0 }),
+        Operator::Abs => left.checked_abs(),
+        Operator::ToInt | Operator::ToNumber => (left >= 0).then_some(left),
+        _ => None,
+    }
 }
 
 impl Interpreter<'_> {
@@ -126,12 +123,48 @@ impl Interpreter<'_> {
     fn compare(&mut self, comparison: Comparison, [left, right]: [Word; 2]) -> Option<bool> {
         match comparison {
             Comparison::Less(numerals) => Some(numerals.decode(left)? < numerals.decode(right)?),
+            Comparison::Signed => {
+                (!left.is_pointer() && !right.is_pointer()).then_some((left.0 as i64) < right.0 as i64)
+            }
+            Comparison::Unboxed(sort) => match (self.store.unboxed(sort, left)?, self.store.unboxed(sort, right)?) {
+                (left, right) if sort == Sort::Float => Some(f64::from_bits(left) < f64::from_bits(right)),
+                (left, right) => Some((left as i64) < right as i64),
+            },
             Comparison::Same => (!left.is_pointer() && !right.is_pointer()).then_some(left == right),
             Comparison::Equal => match self.store.equal_simply(left, right) {
                 Equality::Unknown => None,
                 known => Some(known == Equality::Equal),
             },
         }
+    }
+
+    fn formula(&mut self, formula: &Formula) -> Option<()> {
+        formula.forced.iter().all(|&register| !self.read(register).is_cell()).then_some(())?;
+        self.scratch.clear();
+        for &Step { work, sort, to } in &formula.steps {
+            let bits = match work {
+                Work::Read(operand) => self.store.unboxed(sort, self.read(operand))?,
+                Work::Apply(operator, sources) => {
+                    let [left, right] = sources.map(|source| match source {
+                        Source::Step(index) => self.scratch[index].0,
+                        Source::Bits(bits) => bits,
+                    });
+                    match (sort, operator) {
+                        (_, Operator::ToFloat) => (left as i64 as f64).to_bits(),
+                        (Sort::Float, _) => {
+                            let result = operator.on_floats(f64::from_bits(left), f64::from_bits(right));
+                            result.is_finite().then_some(result.to_bits())?
+                        }
+                        _ => on_integers(operator, left as i64, right as i64)? as u64,
+                    }
+                }
+            };
+            self.scratch.push(Word(bits));
+            if let Some(to) = to {
+                self.registers[to.0] = self.store.boxed(sort, bits)?;
+            }
+        }
+        Some(())
     }
 
     fn holds(&mut self, condition: Condition, word: Word) -> bool {
@@ -175,9 +208,11 @@ impl Interpreter<'_> {
                 word => switch.on_immediate(word),
             },
             Exit::Compute { primitive, numerals, to, operands, next, slow } => {
-                let result = compute(primitive, numerals, operands.map(|operand| self.read(operand)));
+                let result =
+                    self.store.compute(primitive, numerals, operands.map(|operand| read(self.registers, operand)));
                 result.map(|result| self.registers[to.0] = result).map_or(slow, |()| next)
             }
+            Exit::Formula(ref formula) => self.formula(formula).map_or(formula.slow, |()| formula.next),
             Exit::Compare { comparison, operands, yes, no, slow } => {
                 let outcome = self.compare(comparison, operands.map(|operand| self.read(operand)));
                 outcome.map_or(slow, |holds| if holds { yes } else { no })

@@ -12,7 +12,7 @@ use crate::machine::core::Origin;
 use crate::machine::store::layout::HP;
 use crate::machine::store::{Frame, Number, Shape};
 use crate::machine::word::{Address, Header, Kind, WORD, Word};
-use crate::rules::{FunId, Head, Literal, Term, VarId};
+use crate::rules::{FunId, Head, Term, VarId};
 use crate::stack::deep;
 
 /// Bounds that keep the cost of one guess constant.
@@ -106,7 +106,7 @@ impl Machine {
                     (count >= *least).then(|| self.store.number(*zero, &Number { count: count - least, rest }));
                 return beyond.is_some_and(|beyond| self.match_all(pattern.arguments(), &[beyond], bindings));
             }
-            (Head::Literal(Literal::Character(character)), _) => return word == Word::character(*character),
+            (Head::Literal(literal), _) => return self.store.as_literal(word).as_ref() == Some(literal),
             (Head::Constructor(id), Shape::Immediate) => return word == Word::constant(*id),
             (Head::Constructor(id), Shape::Object(header)) => header.is(Kind::Constructor) && header.id() == id.0,
             (head @ Head::Function(_), Shape::Suspension(_)) => {
@@ -166,7 +166,7 @@ impl Machine {
             Head::Numeral(zero, count) | Head::Plus(zero, count) => {
                 self.store.number(*zero, &Number { count: count.clone(), rest: parts.first().copied() })
             }
-            Head::Literal(Literal::Character(character)) => Word::character(*character),
+            Head::Literal(literal) => self.store.literal(literal),
             Head::Constructor(id) if parts.is_empty() => Word::constant(*id),
             Head::Constructor(id) => self.store.object(Kind::Constructor, id.0, &parts),
             _ => self.store.fresh(false),

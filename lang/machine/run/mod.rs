@@ -9,6 +9,7 @@ mod interpret;
 mod lengths;
 mod look_ahead;
 mod normalise;
+mod primitives;
 mod read_back;
 mod unify;
 
@@ -24,7 +25,7 @@ use super::store::layout::*;
 use super::store::{Demands, Nursery, Store};
 use super::word::{Header, WORD, Word};
 use crate::driver::{Bounds, Options};
-use crate::rules::FunId;
+use crate::rules::{Cost, FunId, Primitive};
 
 /// How long an evaluation may run before its turn, and what each frame that must be looked at for that adds.
 const EARLY_STEPS: u64 = 1 << 20;
@@ -44,10 +45,15 @@ pub enum Event {
     NoMatch(Word),
     /// A primitive, and a tuple of operands for which it has no value.
     NoValue(FunId, Word),
+    /// A primitive is about to take this much.
+    Costly(Cost),
+    /// The text of this normal form is needed.
+    Show(Word),
     Exhausted,
     OutOfMemory,
     NeedsBinders,
     ComparedFunctions,
+    /// With a tuple of all the operands.
     UnboundOperand(FunId, Word),
 }
 
@@ -212,6 +218,11 @@ impl Machine {
             Builtin::CalculatePending => {
                 let [function, left, right, depth] = store.pop_frame();
                 self.calculate(function, [left, right], depth.small_value() as u32)
+            }
+            Builtin::CalculateAllowed => {
+                let [function, left, right, _] = store.pop_frame();
+                let primitive = Primitive::of(FunId(function.small_value() as usize));
+                primitive.map_or(FAIL, |primitive| self.built_in(primitive, [left, right], true))
             }
             Builtin::Require => self.require([first, second, third, self.store.argument(3)]),
             Builtin::RequirePending => {

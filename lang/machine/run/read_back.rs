@@ -6,7 +6,7 @@ use crate::machine::core::Origin;
 use crate::machine::store::{Number, Shape};
 use crate::machine::word::{Kind, WORD, Word};
 use crate::rules::print::View;
-use crate::rules::{ConId, Head, Literal, System, Term};
+use crate::rules::{ConId, Head, System, Term};
 
 /// The variable that stands for a part that is no longer held. Only a message can show it.
 pub const UNKNOWN: usize = 0;
@@ -82,6 +82,7 @@ impl<'a> HeapView<'a> {
         let store = &self.machine.store;
         let (word, header) = match store.inspect(word) {
             (Word::NONE, _) => return Head::Variable(UNKNOWN),
+            (word, _) if let Some(literal) = store.as_literal(word) => return Head::Literal(literal),
             (word, Shape::Immediate) => return self.immediate(word),
             (word, Shape::Variable(_)) => return Head::Variable(word.0 as usize),
             (word, Shape::Object(header) | Shape::Suspension(header)) => (word, header),
@@ -116,9 +117,6 @@ impl<'a> HeapView<'a> {
 
     fn immediate(&self, word: Word) -> Head {
         match word.immediate_parts() {
-            (ConId::CHAR, code) => {
-                Head::Literal(Literal::Character(char::from_u32(code as u32).unwrap_or(char::REPLACEMENT_CHARACTER)))
-            }
             (zero, value) if self.system.numeric(zero).is_some() => Head::Numeral(zero, value.into()),
             (constant, _) => Head::Constructor(constant),
         }

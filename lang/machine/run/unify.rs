@@ -41,6 +41,13 @@ impl Machine {
             (Shape::Suspension(_), _) => self.force_then(left, &frame, Builtin::UnifyPending),
             (_, Shape::Suspension(_)) => self.force_then(right, &frame, Builtin::UnifyPending),
             (Shape::Object(header), _) if header.is(Kind::Closure) => Err(Event::NeedsBinders),
+            _ if let Some(are_equal) = self.store.compare_boxes(left, right) => {
+                if are_equal {
+                    self.succeed()
+                } else {
+                    FAIL
+                }
+            }
             _ => {
                 self.store.count_steps(1);
                 match self.numeric_type(this, that) {
@@ -74,6 +81,13 @@ impl Machine {
         match (this, that) {
             (Shape::Object(header), _) if header.is(Kind::Closure) => Roots::Functions,
             _ if left == right && self.store.is_ground(left) => Roots::Agree,
+            _ if let Some(are_equal) = self.store.compare_boxes(left, right) => {
+                if are_equal {
+                    Roots::Agree
+                } else {
+                    Roots::Clash
+                }
+            }
             (Shape::Object(this), Shape::Object(that)) if this.key() == that.key() && this.size() == that.size() => {
                 pairs.extend(
                     self.store.fields(left).iter().copied().zip(self.store.fields(right).iter().copied()).rev(),

@@ -58,7 +58,7 @@ impl Meetings {
 }
 
 impl Store {
-    /// Goes from left to right, and gives up at the first cell, closure or large number.
+    /// Goes from left to right, and gives up at the first cell, closure or large numeral.
     pub fn equal_simply(&mut self, left: Word, right: Word) -> Equality {
         let (mut meetings, mut objects) = (Meetings::default(), None);
         self.pairs.clear();
@@ -81,13 +81,22 @@ impl Store {
         equality
     }
 
+    #[inline(never)]
+    fn equal_boxes(&mut self, left: Word, right: Word) -> Equality {
+        match (!left.is_cell() && !right.is_cell()).then(|| self.compare_boxes(left, right)).flatten() {
+            Some(true) => Equality::Equal,
+            Some(false) => Equality::Different,
+            None => Equality::Unknown,
+        }
+    }
+
     /// Two objects that are alike become the `next` pair.
     #[inline(always)]
     fn equal_roots(&mut self, left: Word, right: Word, next: &mut Option<(Word, Word)>) -> Equality {
         let (left, right) = (self.resolve(left), self.resolve(right));
         let is_plain = |word: Word| !word.is_pointer() || self.header(word).is(Kind::Constructor);
         if !is_plain(left) || !is_plain(right) {
-            return Equality::Unknown;
+            return self.equal_boxes(left, right);
         }
         if !left.is_pointer() || !right.is_pointer() {
             return if left == right { Equality::Equal } else { Equality::Different };

@@ -1,7 +1,7 @@
 //! Where things are. Native code relies on every offset here.
 //!
 //! ```text
-//! registers | arguments | constants | table of native code | old × 2 | survivors × 2 | nursery | stack | trail
+//! registers | arguments | spills | constants | table of native code | old × 2 | survivors × 2 | nursery | stack | trail
 //! ```
 //!
 //! Younger regions lie above older ones, so one comparison tells whether an assignment must be recorded.
@@ -9,7 +9,7 @@
 use std::io;
 
 use super::Memory;
-use crate::machine::code::{Code, Label, STATICS};
+use crate::machine::code::{Code, Formula, Label, STATICS};
 use crate::machine::word::{Address, WORD};
 
 /// The first free word of the stack, which grows upwards.
@@ -53,6 +53,9 @@ pub const TAINT: Address = 160;
 pub const STEP: Address = 168;
 pub const GOALS: Address = 176;
 pub const ARGUMENTS: Address = 184;
+
+/// A word for each step of a formula, where native code keeps what it has no register for.
+pub const SPILLS: Address = STATICS - Formula::MOST_STEPS as u64 * WORD;
 
 /// Work on this many nodes counts as one step, so that limits are looked at in time.
 pub const NODES_PER_STEP: u64 = 32;

@@ -7,6 +7,7 @@ mod equal;
 mod frames;
 mod globals;
 pub mod layout;
+mod literals;
 mod memory;
 mod numbers;
 mod occurs;

@@ -117,7 +117,7 @@ impl Store {
         u64::try_from(value).ok().and_then(|value| Numerals::of(zero).encode(value)).unwrap_or_else(|| {
             let limbs = value.as_words();
             let words = [limbs.len() as u64].into_iter().chain(limbs.iter().copied()).map(Word);
-            Word::object(self.allocate(Header::new(Kind::Big, zero.0, 0).with(Header::GROUND | Header::PURE), words))
+            Word::object(self.allocate(Header::big(zero), words))
         })
     }
 

@@ -9,6 +9,7 @@ use super::{Operator, Primitive, Sort, floats};
 use crate::rules::{ConId, Float, Head, Literal};
 
 /// Upper bounds, which an engine holds against its limits before it computes.
+#[derive(Clone, Copy, Debug)]
 pub struct Cost {
     /// The length of the result.
     pub words: usize,
@@ -57,7 +58,7 @@ impl Primitive {
             (Primitive::On(_, Operator::Scaled), [value, Head::Numeral(_, digits)]) => {
                 count(digits).saturating_mul(BITS_PER_DIGIT).saturating_add(bits(value))
             }
-            (Primitive::On(Sort::Float, _), _) => 1,
+            (Primitive::On(Sort::Float, _), _) if self.row().result != Sort::Int => 1,
             _ => operands.iter().map(|operand| bits(operand)).sum(),
         });
         let factor = match self {

@@ -10,6 +10,8 @@ mod table;
 use super::print::{Printer, Terms};
 use super::{FunId, Function, FunctionKind, Head, Notation, System, Term, Type, TypeId};
 use crate::text::Span;
+pub use evaluate::Cost;
+pub use floats::{LARGEST_MULTIPLIED_EXPONENT, raise as raise_float};
 pub use table::{BUILT_IN_COUNT, Row};
 
 /// [`Primitive::value_of`] makes nothing that takes more words than this.
@@ -177,6 +179,18 @@ impl Primitive {
     /// As [`Primitive::evaluate`], but `None` also if the value would be large.
     pub fn fold(self, operands: &[&Head]) -> Option<Head> {
         (self.cost(operands).words <= LARGEST_FOLDED_VALUE).then(|| self.evaluate(operands))?
+    }
+
+    /// Which of the four comparisons it is, whatever its type.
+    pub fn comparison(self) -> Option<Operator> {
+        match self {
+            Primitive::Less => Some(Operator::Less),
+            Primitive::LessOrEqual => Some(Operator::LessOrEqual),
+            Primitive::Greater => Some(Operator::Greater),
+            Primitive::GreaterOrEqual => Some(Operator::GreaterOrEqual),
+            Primitive::On(_, operator) if operator.is_comparison() => Some(operator),
+            _ => None,
+        }
     }
 
     pub fn row(self) -> &'static Row {

@@ -2,6 +2,7 @@
 //!
 //! A subroutine takes its operands in `RAX` and `RDX`, and keeps every slot.
 
+mod boxes;
 mod cells;
 mod choices;
 mod pairs;
@@ -35,6 +36,11 @@ pub struct Routines {
     /// Takes a cost, and the bytes of a frame that lies just above the stack. Gives the mark, or leaves for the cut-off.
     pub push_choice: Mark,
     pub fail: Mark,
+    /// Replaces an `int` that is a pointer, or a `float` without the tag, by its bits. Sets the zero flag if it can.
+    pub unbox: Mark,
+    /// Each gives in `RDX` the word for bits that take no tag, or zero for a float that is not finite.
+    pub box_int: Mark,
+    pub box_float: Mark,
     pub builtins: Vec<(Builtin, Mark)>,
     helpers: Vec<Mark>,
 }
@@ -53,6 +59,9 @@ impl Routines {
             clash: asm.mark(),
             push_choice: asm.mark(),
             fail: asm.mark(),
+            unbox: asm.mark(),
+            box_int: asm.mark(),
+            box_float: asm.mark(),
             builtins: Vec::new(),
             helpers: write_helpers(asm),
         };
@@ -60,13 +69,15 @@ impl Routines {
         routines.write_cells(asm, store);
         routines.write_pairs(asm);
         routines.write_choices(asm);
+        routines.write_boxes(asm);
         routines
     }
 
     pub fn marks_mut(&mut self) -> impl Iterator<Item = &mut Mark> {
         let Routines { enter, leave, settle, squeeze, claim, unify, equal, clash, push_choice, fail, .. } = self;
         let named = [enter, leave, settle, squeeze, claim, unify, equal, clash, push_choice, fail];
-        named.into_iter().chain(self.builtins.iter_mut().map(|(_, mark)| mark)).chain(&mut self.helpers)
+        let named = named.into_iter().chain([&mut self.unbox, &mut self.box_int, &mut self.box_float]);
+        named.chain(self.builtins.iter_mut().map(|(_, mark)| mark)).chain(&mut self.helpers)
     }
 
     pub fn helper(&self, helper: Helper) -> Mark {

@@ -30,6 +30,9 @@ impl Translator<'_> {
         operands @ [left, right]: [Operand; 2],
         slow: BlockId,
     ) {
+        if let Primitive::On(..) = primitive {
+            return self.built_in(primitive, to, operands, slow);
+        }
         if primitive == Primitive::CharCode {
             self.require_immediate(left, self.mark(slow));
         } else {
@@ -180,18 +183,23 @@ impl Translator<'_> {
         [RAX, RDX]
     }
 
-    /// Gives the plain quotient. A dividend has at most 63 bits, so the rounded-up reciprocal fits a word and is exact
-    /// (Granlund and Montgomery, 1994).
+    /// Gives the plain quotient.
     fn divide_by_constant(&mut self, numerals: Numerals, dividend: Operand, divisor: u64) -> Gpr {
         if divisor.is_power_of_two() {
             self.decode(RDX, dividend, numerals.shift + divisor.ilog2());
             return RDX;
         }
         self.decode(RAX, dividend, numerals.shift);
+        self.multiply_by_reciprocal(divisor);
+        RDX
+    }
+
+    /// Divides `RAX` into `RDX` by what is no power of two. A dividend has at most 63 bits, so the rounded-up reciprocal
+    /// fits a word and is exact (Granlund and Montgomery, 1994).
+    pub(super) fn multiply_by_reciprocal(&mut self, divisor: u64) {
         self.asm.mov(RDX, ((1u128 << (64 + divisor.ilog2())) / u128::from(divisor) + 1) as u64);
         self.asm.mul(RDX);
         self.asm.shr(RDX, divisor.ilog2());
-        RDX
     }
 
     fn character(&mut self, numerals: Numerals, code: Operand, slow: BlockId) -> Gpr {

@@ -55,6 +55,12 @@ impl Translator<'_> {
                 let is_turned = self.order(left, right);
                 self.branch(if is_turned { Flag::ABOVE } else { Flag::BELOW }, ways);
             }
+            Comparison::Signed => {
+                operands.into_iter().for_each(|operand| self.require_immediate(operand, self.mark(slow)));
+                let is_turned = self.order(left, right);
+                self.branch(if is_turned { Flag::GREATER } else { Flag::LESS }, ways);
+            }
+            Comparison::Unboxed(sort) => self.compare_unboxed(sort, operands, ways, slow),
             Comparison::Same => self.same(operands, ways, self.mark(slow)),
             Comparison::Equal => {
                 let general = self.asm.mark();

@@ -3,6 +3,7 @@
 //! Only at a label can the machine collect or pause, so that is where a failed check leaves for the main loop.
 
 use crate::machine::code::*;
+use crate::rules::{Operator, Primitive, Sort};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Checks(u8);
@@ -47,6 +48,8 @@ pub fn due(blocks: &[Block], order: &[BlockId]) -> Vec<Checks> {
 fn of_block(block: &Block) -> Checks {
     let of_exit = match block.exit {
         Exit::Call(_) | Exit::Try { .. } => Checks::STACK,
+        Exit::Compute { primitive: Primitive::On(Sort::Int, Operator::Add | Operator::Subtract), .. } => Checks::NONE,
+        Exit::Formula(_) | Exit::Compute { primitive: Primitive::On(..), .. } => Checks::HEAP,
         Exit::Unify { .. }
         | Exit::Compare { comparison: Comparison::Equal, .. }
         | Exit::If { condition: Condition::FoundPure, .. } => Checks::FUEL,

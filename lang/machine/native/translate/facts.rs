@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::machine::code::*;
 use crate::machine::word::{Header, Kind, Numerals, Word};
-use crate::rules::Primitive;
+use crate::rules::{Operator, Primitive, Sort};
 
 const MOST_FACTS: usize = 16;
 /// So many blocks are skipped by one jump, at most.
@@ -183,7 +183,23 @@ impl Facts {
         let mut facts = match (exit, index) {
             (&Exit::Inspect { subject, .. }, 0) => self.with(&[subject.into()], Fact::Value),
             (&Exit::Inspect { subject, .. }, _) => self.with(&[subject.into()], Fact::Cell),
-            (Exit::Compute { primitive: Primitive::CharCode | Primitive::CodeChar, .. }, _) => self.clone(),
+            (
+                Exit::Compute {
+                    primitive: Primitive::On(Sort::Int, Operator::Add | Operator::Subtract), operands, ..
+                },
+                0,
+            ) => {
+                result = Some(Fact::Immediate);
+                self.with(operands, Fact::Immediate)
+            }
+            (Exit::Compute { primitive: Primitive::CharCode | Primitive::CodeChar | Primitive::On(..), .. }, _) => {
+                self.clone()
+            }
+            (Exit::Formula(formula), 0) => {
+                let mut facts = self.with(&exit.operands(), Fact::Value);
+                formula.results().for_each(|to| facts.set(to, Some(Fact::Value)));
+                facts
+            }
             (&Exit::Compute { numerals, ref operands, .. }, 0) => {
                 result = Some(Fact::Numeral(numerals));
                 self.with(operands, Fact::Numeral(numerals))
@@ -191,7 +207,7 @@ impl Facts {
             (&Exit::Compare { comparison: Comparison::Less(numerals), ref operands, .. }, 0 | 1) => {
                 self.with(operands, Fact::Numeral(numerals))
             }
-            (Exit::Compare { comparison: Comparison::Same, operands, .. }, 0 | 1) => {
+            (Exit::Compare { comparison: Comparison::Same | Comparison::Signed, operands, .. }, 0 | 1) => {
                 self.with(operands, Fact::Immediate)
             }
             (&Exit::If { condition: Condition::Immediate, subject, .. }, 0) => {

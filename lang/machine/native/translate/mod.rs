@@ -4,6 +4,8 @@ mod arithmetic;
 mod branches;
 mod checks;
 mod facts;
+mod formulas;
+mod literals;
 mod operations;
 mod profile;
 mod switch;
@@ -141,6 +143,7 @@ impl Translator<'_> {
                 self.compute(primitive, numerals, to, operands, slow);
                 self.jump(next);
             }
+            Exit::Formula(ref formula) => self.formula(formula),
             Exit::Compare { comparison, operands, yes, no, slow } => {
                 self.compare(comparison, operands, [yes, no], slow)
             }

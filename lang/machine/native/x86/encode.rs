@@ -3,7 +3,7 @@
 use super::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Width {
+pub(super) enum Width {
     Byte,
     Half,
     Full,
@@ -19,7 +19,7 @@ macro_rules! binary {
 
 impl Assembler {
     /// `digit` is a register's number or an extension of the opcode.
-    fn instruction(&mut self, width: Width, opcode: &[u8], digit: u8, operand: Place) {
+    pub(super) fn instruction(&mut self, width: Width, opcode: &[u8], digit: u8, operand: Place) {
         let (base, index) = match operand {
             Place::Gpr(gpr) => (gpr.0, 0),
             Place::Memory(memory) => (memory.base.0, memory.index.map_or(0, |index| index.0)),
@@ -154,6 +154,22 @@ impl Assembler {
         self.shift(5, gpr, count);
     }
 
+    pub fn sar(&mut self, gpr: Gpr, count: u32) {
+        self.shift(7, gpr, count);
+    }
+
+    pub fn rol(&mut self, gpr: Gpr, count: u32) {
+        self.shift(0, gpr, count);
+    }
+
+    pub fn ror(&mut self, gpr: Gpr, count: u32) {
+        self.shift(1, gpr, count);
+    }
+
+    pub fn neg(&mut self, gpr: Gpr) {
+        self.instruction(Width::Full, &[0xf7], 3, gpr.into());
+    }
+
     fn shift(&mut self, digit: u8, gpr: Gpr, count: u32) {
         if count > 0 {
             self.instruction(Width::Full, &[0xc1], digit, gpr.into());
@@ -166,9 +182,21 @@ impl Assembler {
         self.instruction(Width::Full, &[0xf7], 4, factor.into());
     }
 
-    /// Keeps the lower half of the product.
+    /// Keeps the lower half of the product, with an overflow if that is not all of it as a signed number.
     pub fn mul_wrapping(&mut self, to: Gpr, factor: Gpr) {
         self.instruction(Width::Full, &[0x0f, 0xaf], to.0, factor.into());
+    }
+
+    /// The same, of `from` and a constant.
+    pub fn scale(&mut self, to: Gpr, from: Gpr, factor: i32) {
+        self.instruction(Width::Full, &[0x69], to.0, from.into());
+        self.put(&factor.to_le_bytes());
+    }
+
+    /// Divides `RAX` as a signed number, rounding towards zero, with the remainder in `RDX`.
+    pub fn div_signed(&mut self, divisor: Gpr) {
+        self.put(&[0x48, 0x99]);
+        self.instruction(Width::Full, &[0xf7], 7, divisor.into());
     }
 
     /// Divides `RDX:RAX`, leaving the quotient in `RAX` and the remainder in `RDX`.

@@ -2,10 +2,12 @@
 
 mod encode;
 mod layout;
+mod sse;
 #[cfg(test)]
 mod tests;
 
 pub use layout::{Assembler, Mark, Section};
+pub use sse::Xmm;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gpr(u8);
@@ -48,11 +50,12 @@ pub enum Value {
     Constant(u64),
 }
 
-/// Of unsigned numbers.
+/// `BELOW` and `ABOVE` are for unsigned numbers and for floats, `LESS` and `GREATER` for signed numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flag(u8);
 
 impl Flag {
+    pub const OVERFLOW: Flag = Flag(0);
     pub const CARRY: Flag = Flag(2);
     pub const BELOW: Flag = Flag(2);
     pub const NOT_BELOW: Flag = Flag(3);
@@ -63,6 +66,10 @@ impl Flag {
     pub const NOT_ABOVE: Flag = Flag(6);
     pub const ABOVE: Flag = Flag(7);
     pub const NEGATIVE: Flag = Flag(8);
+    /// A float that was compared is NaN.
+    pub const UNORDERED: Flag = Flag(10);
+    pub const LESS: Flag = Flag(12);
+    pub const GREATER: Flag = Flag(15);
 
     pub fn opposite(self) -> Flag {
         Flag(self.0 ^ 1)

@@ -1,7 +1,5 @@
 //! Inlines calls, applies known closures, and computes primitives on constants.
 
-use dashu_int::ops::BitTest;
-
 use super::Simplifier;
 use super::facts::Fact;
 use crate::machine::core::*;
@@ -14,7 +12,7 @@ const WITH_A_SUSPENSION: usize = 30;
 const WITH_A_KNOWN_VALUE: usize = 60;
 const WITH_ONE_CALLER: usize = 150;
 /// Beyond this, arithmetic is left to the run, where limits hold.
-const MOST_FOLDED_BITS: usize = 128;
+const MOST_FOLDED_WORDS: usize = 16;
 
 impl Simplifier<'_, '_> {
     /// Better code for an operation other than a jump, if there is any.
@@ -89,11 +87,11 @@ impl Simplifier<'_, '_> {
 }
 
 fn compute(primitive: Primitive, zero: ConId, operands: &[Atom]) -> Option<End> {
-    let is_large = |head: &Head| matches!(head, Head::Numeral(_, value) if value.bit_len() > MOST_FOLDED_BITS);
     let literals = operands.iter().map(|operand| match operand {
-        Atom::Constant(term) if zero == ConId::ZERO && !is_large(term.head()) => Some(term.head()),
+        Atom::Constant(term) if zero == ConId::ZERO => Some(term.head()),
         _ => None,
     });
-    let value = primitive.fold(&literals.collect::<Option<Vec<&Head>>>()?)?;
+    let literals = literals.collect::<Option<Vec<&Head>>>()?;
+    let value = (primitive.cost(&literals).words <= MOST_FOLDED_WORDS).then(|| primitive.evaluate(&literals))??;
     Some(End::give(Atom::Constant(Term::leaf(value))))
 }

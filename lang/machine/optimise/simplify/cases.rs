@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::facts::Fact;
 use super::{Rewritten, Simplifier};
 use crate::machine::core::*;
-use crate::rules::{Head, Literal, Term};
+use crate::rules::{Head, Term};
 
 /// An arm, by its index, and what to build for each of its fields.
 type Choice = (usize, Vec<(Value, Atom)>);
@@ -35,7 +35,7 @@ impl Simplifier<'_, '_> {
         let (pattern, fields) = match (subject, self.facts.about(subject)) {
             (Atom::Constant(term), _) => match term.head() {
                 Head::Numeral(_, value) => return choose_numeral(value, arms),
-                Head::Literal(Literal::Character(character)) => (Pattern::Character(*character), Vec::new()),
+                Head::Literal(literal) => (Pattern::Literal(literal.clone()), Vec::new()),
                 Head::Constructor(id) => {
                     (Pattern::Constructor(*id), term.arguments().iter().cloned().map(Atom::Constant).collect())
                 }
@@ -57,7 +57,7 @@ impl Simplifier<'_, '_> {
         let fact = match &arm.pattern {
             Pattern::Constructor(id) if fields.is_empty() => Fact::Constant(Term::leaf(Head::Constructor(*id))),
             Pattern::Constructor(id) => Fact::Built(Value::Construct(*id), fields),
-            Pattern::Character(character) => Fact::Constant(Term::character(*character)),
+            Pattern::Literal(literal) => Fact::Constant(Term::leaf(Head::Literal(literal.clone()))),
             Pattern::Numeral(zero, value) => Fact::Constant(Term::numeral(*zero, *value)),
             Pattern::AtLeast(zero, bound) if !bound.is_zero() => {
                 Fact::Built(Value::Successors(*zero, bound.clone()), fields)
@@ -92,7 +92,7 @@ impl Simplifier<'_, '_> {
     pub(super) fn match_constant(&mut self, comparison: Operation, subject: &Atom, constant: &Term) -> Option<End> {
         let pattern = match constant.head() {
             Head::Constructor(id) if constant.size() <= 2 => Pattern::Constructor(*id),
-            Head::Literal(Literal::Character(character)) => Pattern::Character(*character),
+            Head::Literal(literal) => Pattern::Literal(literal.clone()),
             Head::Numeral(zero, value) if value.is_zero() => Pattern::Numeral(*zero, 0),
             _ => return None,
         };

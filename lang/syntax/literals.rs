@@ -6,7 +6,7 @@ pub(super) fn decimal(text: &str) -> Option<f64> {
 }
 
 /// What a character or a string with both its quotes stands for. `None` if it has an unknown escape.
-pub(super) fn unquote(quoted: &str) -> Option<String> {
+pub fn unquote(quoted: &str) -> Option<String> {
     let mut text = String::new();
     let mut rest = &quoted[1..quoted.len() - 1];
     while let Some((plain, escaped)) = rest.split_once('\\') {

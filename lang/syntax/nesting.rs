@@ -1,6 +1,6 @@
 //! An upper bound on how deeply a text nests, found before the grammar recurses on it.
 
-use super::scan::{KEYWORDS, Token, TokenKind, tokens};
+use super::scan::{KEYWORDS, Point, Points, Token, TokenKind, tokens};
 
 /// A form that is still open. A `let` or a `case` here may be a mere name, which only makes the bound larger.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,7 +18,6 @@ struct Nesting {
     /// Each with the depth outside it.
     open: Vec<(Opening, usize)>,
     depth: usize,
-    in_binder: bool,
 }
 
 impl Nesting {
@@ -45,15 +44,14 @@ impl Nesting {
         self.depth = self.open.pop().map_or(0, |(_, outside)| outside);
     }
 
-    /// `may_close` says that an `in` or an `end` here is no name.
+    /// `may_close` says that an `in`, an `end` or a `for` here is no name.
     fn read(&mut self, token: &str, may_close: bool) {
         use Opening::*;
         match token {
             "(" | "[" | "{" => self.enter(Bracket),
             "let" => self.enter(Pattern),
             "case" => self.enter(Case),
-            "\\" | "λ" | "forall" | "exists" => (self.depth, self.in_binder) = (self.depth + 1, true),
-            "if" | "=>" => self.depth += 1,
+            "\\" | "λ" | "forall" | "exists" | "if" | "=>" => self.depth += 1,
             ")" | "]" | "}" => {
                 self.discard(&[Pattern, Bindings, Case]);
                 self.leave();
@@ -64,14 +62,14 @@ impl Nesting {
                     *opening = Bindings;
                 }
             }
-            "in" if may_close && !self.in_binder && self.is_in(Bindings) => _ = self.open.pop(),
-            "end" if may_close && !self.in_binder && self.is_in(Case) => self.leave(),
+            "in" if may_close && self.is_in(Bindings) => _ = self.open.pop(),
+            "end" if may_close && self.is_in(Case) => self.leave(),
             ";" => self.separate(),
+            "for" if may_close => self.separate(),
             "," => {
                 self.discard(&[Pattern, Case]);
                 self.separate();
             }
-            "." if self.in_binder => self.in_binder = false,
             "." => {
                 self.discard(&[Pattern, Bindings, Case]);
                 self.separate();
@@ -92,11 +90,11 @@ fn ends_operand(token: Token) -> bool {
 pub(super) fn nesting(text: &str, limit: usize) -> Result<usize, Token<'_>> {
     let mut tokens = tokens(text).filter(|token| token.kind != TokenKind::Comment).peekable();
     let (mut nesting, mut deepest, mut previous) = (Nesting::default(), 0, None::<Token>);
-    while let Some(mut token) = tokens.next() {
-        if !nesting.in_binder && token.selects(text) {
-            token = tokens.next().unwrap_or(token);
-        } else {
-            let may_close = matches!(token.text, "in" | "end")
+    let mut points = Points::default();
+    while let Some(token) = tokens.next() {
+        if points.read(token, text).is_none_or(|point| point == Point::FullStop) {
+            let may_close = matches!(token.text, "in" | "end" | "for")
+                && !points.in_binders
                 && previous.is_some_and(|previous| match previous.text {
                     ";" => tokens.peek().is_none_or(|next| !matches!(next.text, "->" | "(")),
                     _ => ends_operand(previous),

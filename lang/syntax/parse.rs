@@ -4,7 +4,7 @@ use pest::Parser;
 use pest::iterators::Pair;
 
 use super::build::Builder;
-use super::explain::explain;
+use super::errors::{explain, remnant};
 use super::fact::fact;
 use super::nesting::nesting;
 use super::scan::tokens;
@@ -18,7 +18,7 @@ pub(super) struct Grammar;
 pub const NESTING_LIMIT: usize = 20_000;
 const STACK_PER_LEVEL: usize = 24 << 10;
 const MOST_SYNTAX_ERRORS: usize = 20;
-pub(super) const DECLARATION_WORDS: [&str; 9] =
+pub const DECLARATION_WORDS: [&str; 9] =
     ["import", "data", "function", "nondeterministic", "relation", "lemma", "property", "type", "private"];
 
 pub fn parse_file(file: FileId, text: &str) -> Result<Module, Vec<Problem>> {
@@ -60,24 +60,31 @@ impl<'a> Steps<'a> {
             match rule {
                 Rule::EOI => return Some(module),
                 Rule::function_opening | Rule::relation_opening => {
-                    module.definitions.last_mut()?.equations = self.equations()?;
+                    let definition = module.definitions.last_mut()?;
+                    definition.equations = self.equations(&definition.signature.name.text)?;
                 }
                 _ => {}
             }
         }
     }
 
-    fn equations(&mut self) -> Option<Vec<KeptEquation>> {
-        let mut equations = Vec::new();
+    fn equations(&mut self, defined: &str) -> Option<Vec<KeptEquation>> {
+        let (mut equations, mut previous) = (Vec::new(), None);
         loop {
-            while let Some(fact) = fact(self.file, self.text, self.position) {
-                equations.push(KeptEquation::Fact { file: self.file, start: fact.span.start });
-                self.position = fact.span.end;
-            }
-            match self.next(Rule::next_equation)? {
-                end if end.as_rule() == Rule::end_word => return Some(equations),
-                equation => equations.push(KeptEquation::Tree(Box::new(self.builder.equation(equation)))),
-            }
+            let (equation, is_fact) = match fact(self.file, self.text, self.position) {
+                Some(fact) => (fact, true),
+                None => match self.next(Rule::next_equation)? {
+                    end if end.as_rule() == Rule::end_word => return Some(equations),
+                    equation => (self.builder.equation(equation), false),
+                },
+            };
+            self.position = equation.span.end;
+            let before = previous.replace(equation.span);
+            self.builder.problems.extend(before.and_then(|before| remnant(self.text, defined, before, &equation)));
+            equations.push(match is_fact {
+                true => KeptEquation::Fact { file: self.file, start: equation.span.start },
+                false => KeptEquation::Tree(Box::new(equation)),
+            });
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A rough tokeniser that accepts any text: for the nesting limit, and for explaining errors.
+//! A rough tokeniser that accepts any text: for the nesting limit, facts, errors and editors.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -19,12 +19,37 @@ impl Token<'_> {
     pub fn end(&self) -> usize {
         self.start + self.text.len()
     }
+}
 
-    /// Whether this token of `text` is a point as in `P.Age`. After binders, such a point still ends them.
-    pub fn selects(&self, text: &str) -> bool {
-        self.text == "."
-            && text[self.end()..].starts_with(starts_variable)
-            && text[..self.start].ends_with(|last: char| !last.is_whitespace())
+/// What a `.` does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Point {
+    FullStop,
+    /// As in `\x. x`.
+    AfterBinders,
+    /// As in `P.Age`.
+    Selection,
+}
+
+/// Tells points apart. It must be given each token in turn.
+#[derive(Default)]
+pub struct Points {
+    pub in_binders: bool,
+}
+
+impl Points {
+    /// `None` unless this token of `text` is a point.
+    pub fn read(&mut self, token: Token, text: &str) -> Option<Point> {
+        self.in_binders |= matches!(token.text, "\\" | "λ" | "forall" | "exists");
+        (token.text == ".").then(|| match () {
+            () if std::mem::take(&mut self.in_binders) => Point::AfterBinders,
+            () if text[token.end()..].starts_with(starts_variable)
+                && text[..token.start].ends_with(|last: char| !last.is_whitespace()) =>
+            {
+                Point::Selection
+            }
+            () => Point::FullStop,
+        })
     }
 }
 

@@ -7,6 +7,7 @@ mod checks;
 mod engines;
 mod equivalence;
 mod generate;
+mod grammar;
 mod notes;
 mod optimiser;
 mod proofs;

@@ -7,9 +7,11 @@ use crate::rules::print::Printer;
 use crate::services::{self, Prover, TokenKind};
 use crate::{Options, Program, Source};
 
-const FRAGMENTS: [&str; 24] = [
+const FORMATTED: &str = include_str!("samples/formatted.talos");
+
+const FRAGMENTS: [&str; 33] = [
     "(", ")", "[", "]", "{", "}", ".", ",", "\\", "λ", "∅", "\"", "'", "%", "/*", "end.", " if ", "=>", "!", ":", "->",
-    "\n", "_", "%{",
+    "\n", "_", "%{", " let ", " in ", " case ", " of ", " for ", ";", "-", "::", ".5",
 ];
 
 fn mutated(tape: &mut Tape, text: &str) -> String {
@@ -29,6 +31,7 @@ fn the_readers_survive_mutated_files() {
         ("a.talos", include_str!("../../tests/cases/lambda/l-lambda.talos")),
         ("a.talos", include_str!("../../tests/cases/core/search.talos")),
         ("a.talos", include_str!("../../prelude/strings.talos")),
+        ("a.talos", FORMATTED),
         ("a.rec", include_str!("../../tests/rec/peano.rec")),
         ("a.elf", include_str!("../../examples/lf/deduction.elf")),
     ];
@@ -102,5 +105,33 @@ fn formatting_is_idempotent_and_keeps_meaning_and_comments() {
             )
         };
         assert!(rules(&formatted) == rules(&text), "{formatted}");
+    });
+}
+
+#[test]
+fn the_everyday_forms_are_laid_out_from_their_line_breaks_alone() {
+    let format =
+        |text: &str| services::format(&Source::new("a.talos", text)).unwrap_or_else(|errors| panic!("{errors}"));
+    let flat = String::from_iter(FORMATTED.lines().map(|line| format!("{}\n", line.trim())));
+    assert_eq!(format(&flat), FORMATTED);
+    assert_eq!(
+        format(&flat.replace(';', " ;").replace("(-3", "(- 3").replace('{', " { ").replace(" |> ", "|>")),
+        FORMATTED
+    );
+
+    let words = |text: &str| Vec::from_iter(services::tokens(text).map(|token| text[token.range()].to_owned()));
+    for_all(50, |tape| {
+        let (mut text, mut end) = (String::new(), 0);
+        for token in services::tokens(FORMATTED) {
+            let (range, gap) = (token.range(), &FORMATTED[end..token.range().start]);
+            let is_selection = token.kind() == TokenKind::Field
+                || token.kind() == TokenKind::Symbol && &FORMATTED[range.clone()] == ".";
+            let added = if is_selection { "" } else { *tape.pick(&["", "", " ", "\n", " % note\n", " /* a */ "]) };
+            text.extend([gap, added, &FORMATTED[range.clone()]]);
+            end = range.end;
+        }
+        let formatted = format(&text);
+        assert_eq!(format(&formatted), formatted);
+        assert_eq!(words(&formatted), words(&text));
     });
 }

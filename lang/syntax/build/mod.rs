@@ -14,7 +14,7 @@ pub(super) struct Builder {
     file: FileId,
     /// Where in the file the text of the pairs starts.
     pub offset: usize,
-    problems: Vec<Problem>,
+    pub problems: Vec<Problem>,
 }
 
 impl Builder {

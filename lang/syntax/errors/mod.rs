@@ -1,15 +1,21 @@
 //! Turns the place where the grammar stopped into a message in the user's terms.
 
+mod expected;
+mod forms;
+mod points;
+mod slips;
+
+pub(super) use self::points::remnant;
 use super::parse::{DECLARATION_WORDS, Rule};
-use super::scan::{Token, TokenKind, tokens};
+use super::scan::{Point, Points, Token, TokenKind, tokens};
 use crate::text::{Code, FileId, Problem, Span};
 
 /// What surrounds an error.
-pub(super) struct Context<'a> {
+struct Context<'a> {
     file: FileId,
-    pub text: &'a str,
-    pub before: Vec<Token<'a>>,
-    pub found: Option<Token<'a>>,
+    text: &'a str,
+    before: Vec<Token<'a>>,
+    found: Option<Token<'a>>,
     expected: &'a [Rule],
 }
 
@@ -29,11 +35,12 @@ pub(super) fn explain(file: FileId, text: &str, start: usize, at: usize, expecte
     context
         .bad_token()
         .or_else(|| context.missing_end())
+        .or_else(|| context.unfinished_form())
         .or_else(|| context.missing_stop())
         .unwrap_or_else(|| context.general())
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
     fn span(&self, token: Token) -> Span {
         Span { file: self.file, start: token.start, end: token.end() }
     }
@@ -43,8 +50,38 @@ impl Context<'_> {
         Span { file: self.file, start: end, end }
     }
 
-    pub fn expects(&self, rule: Rule) -> bool {
+    fn expects(&self, rule: Rule) -> bool {
         self.expected.contains(&rule)
+    }
+
+    /// Whether a new declaration, query or equation could start here.
+    fn expects_sentence(&self) -> bool {
+        [Rule::EOI, Rule::file, Rule::end_word].iter().any(|&rule| self.expects(rule))
+    }
+
+    /// The text of the last token before the error but `skipped`.
+    fn previous(&self, skipped: usize) -> &'a str {
+        self.before.iter().nth_back(skipped).map_or(".", |token| token.text)
+    }
+
+    fn after(&self, token: Token) -> Option<Token<'a>> {
+        let next = tokens(&self.text[token.end()..]).find(|next| next.kind != TokenKind::Comment)?;
+        Some(Token { start: token.end() + next.start, ..next })
+    }
+
+    fn is_on_later_line(&self, token: Token) -> bool {
+        self.before.last().is_some_and(|previous| self.text[previous.end()..token.start].contains('\n'))
+    }
+
+    /// The tokens of the sentence up to the error.
+    fn sentence(&self) -> &[Token<'a>] {
+        let mut points = Points::default();
+        let stops = self
+            .before
+            .iter()
+            .enumerate()
+            .filter(|(_, token)| points.read(**token, self.text) == Some(Point::FullStop));
+        &self.before[stops.fold(0, |_, (index, _)| index + 1)..]
     }
 
     fn bad_token(&self) -> Option<Problem> {
@@ -73,7 +110,8 @@ impl Context<'_> {
         let mut firsts = self.before.iter().enumerate().rev().filter(|&(index, _)| starts_sentence(index));
         let (_, last) =
             firsts.find(|(_, token)| token.text == "end" || DECLARATION_WORDS[1..].contains(&token.text))?;
-        (last.text != "end").then_some(*last)
+        let is_alias = last.text == "type" || last.text == "private" && self.after(*last)?.text == "type";
+        (last.text != "end" && !is_alias).then_some(*last)
     }
 
     fn missing_end(&self) -> Option<Problem> {
@@ -88,10 +126,8 @@ impl Context<'_> {
 
     fn missing_stop(&self) -> Option<Problem> {
         let previous = self.before.last()?;
-        let on_later_line = |token: Token| {
-            self.text[previous.end()..token.start].contains('\n')
-                && (token.kind == TokenKind::Word || token.text == "?-")
-        };
+        let on_later_line =
+            |token: Token| self.is_on_later_line(token) && (token.kind == TokenKind::Word || token.text == "?-");
         let is_misplaced = |token: Token| matches!(token.text, "when" | "where" | "if");
         let ends_here =
             self.found.is_none_or(|token| on_later_line(token) && !is_misplaced(token) || token.text == "end");
@@ -106,36 +142,28 @@ impl Context<'_> {
     }
 
     fn general(&self) -> Problem {
-        let mut wanted: Vec<&str> = Vec::new();
-        let continues_term = self.expects(Rule::operator);
-        for description in self.expected.iter().filter_map(|&rule| describe(rule, continues_term)) {
-            if !wanted.contains(&description) {
-                wanted.push(description);
-            }
-        }
-        if wanted.len() > 1 {
-            wanted.retain(|&description| description != "the end of the text");
-        }
-        let wanted = match wanted.split_last() {
-            None => "something else".to_owned(),
-            Some((only, [])) => (*only).to_owned(),
-            Some((last, others)) => format!("{} or {last}", others.join(", ")),
-        };
         let (span, found) = match self.found {
             Some(token) => (self.span(token), format!("`{}`", shorten(token.text))),
             None => (self.after_previous(), "the end of the text".to_owned()),
         };
-        let problem = Problem::error(Code::Syntax, span, format!("expected {wanted}, found {found}"));
+        let problem = Problem::error(Code::Syntax, span, format!("expected {}, found {found}", self.wanted()));
+        if let Some(hint) = self.slip_at_point() {
+            return problem.hint(hint);
+        }
         let problem = match self.unclosed_bracket() {
             Some(bracket) => problem.also(self.span(bracket), "this is still open"),
             None => problem,
         };
-        problem.maybe_hint(self.slip())
+        problem.maybe_hint(self.slip_in_form().map(str::to_owned).or_else(|| self.slip()))
     }
 
     fn unclosed_bracket(&self) -> Option<Token<'_>> {
         self.found.is_none_or(|token| matches!(token.text, "." | ")" | "]" | "}")).then_some(())?;
         [Rule::close, Rule::close_bracket, Rule::close_brace].iter().find(|&&rule| self.expects(rule))?;
+        self.innermost_bracket()
+    }
+
+    fn innermost_bracket(&self) -> Option<Token<'_>> {
         let mut open = Vec::new();
         for token in &self.before {
             match token.text {
@@ -151,61 +179,4 @@ impl Context<'_> {
 fn shorten(text: &str) -> String {
     let visible = |c: char| if c.is_control() { c.escape_unicode().to_string() } else { c.to_string() };
     text.chars().take(40).map(visible).collect()
-}
-
-fn describe(rule: Rule, continues_term: bool) -> Option<&'static str> {
-    use Rule::*;
-    Some(match rule {
-        open | arguments | open_brace | update if continues_term => return None,
-        file
-        | import
-        | data
-        | function
-        | relation
-        | claim
-        | query
-        | alias
-        | private_word
-        | type_word
-        | import_word
-        | data_word
-        | relation_word
-        | nondeterministic_word
-        | lemma_word
-        | property_word
-        | query_mark => "a declaration or query",
-        function_word => "`function`",
-        lone_query | term | eager | numeral | character | string | list | parentheses | conditional | abstraction
-        | lambda | if_word | open_bracket => "a term",
-        goals | goal | atom | group | quantified | forall_word | exists_word => "a goal",
-        type_term | type_name | type_head | type_tuple => "a type",
-        equation => "an equation",
-        name | reference | signature | definition | constructor | binder => "a name",
-        variable | parameter => "a variable",
-        operator => "an operator",
-        EOI => "the end of the text",
-        stop => "`.`",
-        comma => "`,`",
-        colon => "`:`",
-        bar => "`|`",
-        open | parameters | arguments => "`(`",
-        close => "`)`",
-        close_bracket => "`]`",
-        open_brace => "`{`",
-        close_brace => "`}`",
-        arrow => "`->`",
-        equals => "`=`",
-        new_word => "`new`",
-        constructors | constructor_word => "`constructor.`",
-        operators | operator_word => "`operator.`",
-        end_word => "`end.`",
-        where_word => "`where`",
-        when_word => "`when`",
-        then_word => "`then`",
-        else_word => "`else`",
-        in_word => "`in`",
-        of_word => "`of`",
-        semicolon => "`;`",
-        _ => return None,
-    })
 }

@@ -1,58 +1,54 @@
 //! Hints for the habits of Prolog, Haskell and other languages.
 
-use super::explain::Context;
-use super::parse::{DECLARATION_WORDS, Rule};
-use super::scan::TokenKind;
+use super::Context;
+use crate::syntax::parse::{DECLARATION_WORDS, Rule};
+use crate::syntax::scan::TokenKind;
 use crate::text::closest;
 
 impl Context<'_> {
-    pub fn slip(&self) -> Option<String> {
+    pub(super) fn slip(&self) -> Option<String> {
         let found = self.found?;
-        let previous = self.before.last().map_or(".", |token| token.text);
+        let previous = self.previous(0);
         let after = self.text[found.end()..].trim_start();
         let is_capitalised = found.text.starts_with(char::is_uppercase);
-        let before_previous = self.before.iter().nth_back(1).map_or("", |token| token.text);
-        let is_number = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
         let hint = match found.text {
-            _ if previous == "let" => {
-                "there is no `let`: name a term in a condition, as in `f(X) = Y * Y where Y = X + 1.`"
-            }
-            _ if previous == "case" => "there is no `case`: give each pattern an equation of its own",
             _ if previous == "import" && self.expects(Rule::operator) => "an import stands in a file, or at the prompt",
-            _ if previous == "." && is_number(before_previous) && is_number(found.text) => {
-                "there is no floating point: numbers are natural numbers"
-            }
-            "." if after.starts_with('.') => "for the numbers from 1 to 5, write `range(1, 5)`",
-            "-" if previous == "<" => "there are no list comprehensions: use `map` and `filter`",
             "!" if after.starts_with('!') => "an element is taken with `nth`, after `import lists.`",
             ":-" if previous == "." => "there are no directives; a module is loaded by `import lists.`",
             "=" | "\\=" if !self.expects(Rule::equals) && self.expects(Rule::operator) => {
-                "`=` and `\\=` make goals; inside a term, write `X == Y` or `not(X == Y)`"
+                "`=` and `\\=` make goals; inside a term, write `X == Y` or `X /= Y`"
             }
             ":" if previous == "=" && after.starts_with('=') => "compare with `==`, or unify with `=`",
             "|" if self.expects(Rule::equals) && self.expects(Rule::where_word) => {
                 "a guard follows the right-hand side, as in `f(X) = 1 where X > 0.`"
             }
+            "*" if previous == "*" => "a power is written `X ^ 2`",
+            "/" if previous == "/" => "whole division is `div`, and a comment starts with `%`",
             "+" | "*" if previous == "(" => "an operator is no value: write `add`, `multiply` or `\\x. x + 1`",
             "[" if self.expects(Rule::type_term) => "the type of lists is `list(T)`",
-            "(" if previous == "\\" => "an abstraction binds only names: take a pair apart with `fst` and `snd`",
+            "(" if previous == "\\" => {
+                "an abstraction binds only names: take a pair apart as in `\\p. let (A, B) = p in A + B`"
+            }
             "->" if self.expects(Rule::close) => "a conditional is written `if c then a else b`",
             ":-" => "conditions follow `where`, as in `p(X) where q(X).`",
             "when" | "if" if self.expects(Rule::where_word) => "an equation's conditions follow `where`",
             "where" if self.expects(Rule::when_word) => "a query's goals follow `when`",
-            "!=" | "/=" | "\\==" | "=\\=" => "\"differs from\" is written `\\=`",
+            "!=" | "\\==" | "=\\=" => "\"differs from\" is `/=` in a term, and `\\=` as a goal",
             "+" if previous == "\\" => "there is no negation by failure: use `\\=`, or `not` of a `boole` function",
             "&&" => "write `and`, or a comma between goals",
             "||" | ";" => "give each alternative an equation of its own, or join tests as in `X == 1 or X == 2`",
             "is" => "write `X = Y + 1`, or `!X = Y + 1` to have it evaluated at once",
-            "/" => "division is `div`, and a comment starts with `%`",
-            "#" => "a comment starts with `%`",
-            "-" if !self.expects(Rule::operator) => {
-                "a `number` is never negative (see `import integers.`), and a comment starts with `%`"
-            }
+            "/" | "#" | "--" => "a comment starts with `%`",
             "!" => "there is no cut; `!X` marks an eager variable",
             ")" if previous == "(" => "a name without arguments takes no parentheses",
             "->" if self.expects(Rule::stop) => "an abstraction is written `\\x. t`, and an equation with `=`",
+            "::" if self.expects(Rule::operator) => {
+                "`::` qualifies a name, as in `lists::nth`; a list is `[Head|Tail]`, and an annotation is `(term : type)`"
+            }
+            "|" if self.expects(Rule::arrow) && self.expects(Rule::stop) => {
+                "`type` names an existing type; a new one is `data colour = new. constructor. red. green. end.`"
+            }
+            _ if previous == "private" => "`private` stands before `function`, `relation`, `data` or `type`",
             "::" => "a type follows a single `:`, as in `function f(X:number):number.`",
             ":" if self.expects(Rule::operator) => "a list is `[Head|Tail]`, and an annotation is `(term : type)`",
             _ if (self.expects(Rule::EOI) || self.expects(Rule::file)) && previous == "." => {

@@ -55,18 +55,23 @@ pub fn find_module(
     embedded.ok_or_else(|| first_miss.expect("the importer's own folder was tried"))
 }
 
-/// What a file imports, from the weakest layer to the strongest: the prelude's modules, then `text`, whose names win
-/// over those of `strings`, and then the program's own modules.
+/// How strong the names of an imported file are. Those of `text` win over those of `strings` and the prelude's other
+/// modules, and those of the program's own modules win over all.
+pub fn rank(source: &Source) -> usize {
+    match prelude::module_name(source) {
+        Some("text") => 1,
+        Some(_) => 0,
+        None => 2,
+    }
+}
+
+/// What a file imports, by [`rank`].
 #[derive(Clone, Debug, Default)]
 pub struct Imported(pub [Layer; 3]);
 
 impl Imported {
     pub fn add(&mut self, import: &Import, source: &Source, exported: &Arc<Declarations>) {
-        let layer = &mut self.0[match prelude::module_name(source) {
-            Some("text") => 1,
-            Some(_) => 0,
-            None => 2,
-        }];
+        let layer = &mut self.0[rank(source)];
         match &import.qualifier {
             Some(qualifier) => layer.push(Arc::new(exported.qualified(&qualifier.text, false))),
             None => {

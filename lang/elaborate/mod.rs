@@ -12,6 +12,7 @@ mod imports;
 mod inclusion;
 mod infer;
 mod load;
+mod locals;
 mod lower;
 mod prelude;
 mod rec;
@@ -21,8 +22,9 @@ mod typed;
 mod wellformed;
 mod world;
 
-pub use imports::find_module;
+pub use imports::{find_module, rank};
 pub use load::Loader;
+pub use locals::Local;
 #[cfg(test)]
 pub use prelude::MODULES;
 pub use prelude::{embedded_module, is_embedded, is_helper};

@@ -4,9 +4,11 @@
 
 mod check;
 mod comparison;
+mod completion;
 mod dump;
 mod expectation;
 mod load;
+mod meaning;
 mod model;
 mod outline;
 mod proofs;
@@ -20,11 +22,13 @@ pub use crate::syntax::scan::KEYWORDS;
 pub use crate::text::Language;
 pub use check::{Verdict, check};
 pub use comparison::{Run, disagreements};
+pub use completion::{Stem, completions};
 pub use dump::dump_core;
 pub use expectation::Value;
 pub use load::load;
+pub use meaning::{Local, Visible, documentation, imported, local, visible};
 pub use model::{ModelError, model};
-pub use outline::{Declaration, DeclarationKind, documentation, format, outline, range_of, variable_type, visible};
+pub use outline::{Declaration, DeclarationKind, format, outline, range_of};
 pub use proofs::proofs;
 pub use tokens::{Token, TokenKind, tokens};
 pub use trace::Trace;

@@ -1,15 +1,12 @@
 //! What a file declares, found from its tokens alone, so that a half-written file has an outline too.
 
-use std::io;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
-use crate::elaborate::{embedded_module, find_module, is_embedded, is_helper};
-use crate::rules::print::show_type;
+use crate::elaborate::{is_embedded, is_helper};
 use crate::syntax;
-use crate::syntax::scan::{self, Token, TokenKind};
-use crate::text::{Location, Sources, Span};
-use crate::{Diagnostics, Program, Source};
+use crate::syntax::scan::{self, KEYWORDS, Token, TokenKind, starts_variable};
+use crate::text::{Location, Sources};
+use crate::{Diagnostics, Source};
 
 /// What sort of thing a name is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,8 +15,12 @@ pub enum DeclarationKind {
     Import,
     /// `data`.
     Type,
+    /// `type`.
+    Alias,
     /// One of a type's constructors.
     Constructor,
+    /// One of a constructor's fields.
+    Field,
     /// A function, an operator of a type, or a relation.
     Function,
     /// A lemma or a property.
@@ -29,10 +30,12 @@ pub enum DeclarationKind {
 /// A declared name.
 #[derive(Clone, Debug)]
 pub struct Declaration {
-    /// The name.
+    /// The name. That of an import may be a path in quotes.
     pub name: String,
     /// What sort of thing it is.
     pub kind: DeclarationKind,
+    /// Whether other files cannot name it.
+    pub is_private: bool,
     /// The sentence that declares it.
     pub heading: String,
     /// The comment lines just above that.
@@ -43,113 +46,100 @@ pub struct Declaration {
     pub range: Range<usize>,
 }
 
+fn is_name(word: &str) -> bool {
+    word.starts_with(|first: char| first == '∅' || first.is_alphabetic() && !first.is_uppercase())
+}
+
+fn is_signature(words: &[&str]) -> bool {
+    let is_parameter = |word: &&str| word.starts_with(starts_variable) || matches!(*word, "(" | ",");
+    words.iter().skip(1).find(|word| !is_parameter(word)) == Some(&":")
+}
+
+/// What a sentence declares after any `private`, and which of its words is the name. `section` is as in `operator.`
+fn declared(words: &[&str], section: &str) -> Option<(DeclarationKind, usize)> {
+    let (kind, position) = match words {
+        ["import", path, ..] if path.starts_with('"') => return Some((DeclarationKind::Import, 1)),
+        ["import", name, ..] if is_name(name) => (DeclarationKind::Import, 1),
+        ["data", name, ..] if is_name(name) => (DeclarationKind::Type, 1),
+        ["type", name, ..] if is_name(name) && !KEYWORDS.contains(name) => (DeclarationKind::Alias, 1),
+        ["nondeterministic", "function", _, ..] => (DeclarationKind::Function, 2),
+        ["function" | "relation", name, ..] if is_name(name) => (DeclarationKind::Function, 1),
+        ["lemma" | "property", name, ..] if is_name(name) => (DeclarationKind::Claim, 1),
+        _ if section == "constructor" => (DeclarationKind::Constructor, 0),
+        _ if section == "operator" && is_signature(words) => (DeclarationKind::Function, 0),
+        _ => return None,
+    };
+    is_name(words.get(position)?).then_some((kind, position))
+}
+
+/// The names of the fields in the sentence of a constructor.
+fn fields<'a>(sentence: &[Token<'a>]) -> Vec<Token<'a>> {
+    let (mut fields, mut depth, mut in_type) = (Vec::new(), 0, false);
+    for token in sentence {
+        match token.text {
+            "(" => depth += 1,
+            ")" => depth -= 1,
+            ":" => in_type = true,
+            "," if depth == 1 => in_type = false,
+            word => fields.extend((!in_type && word.starts_with(starts_variable)).then_some(*token)),
+        }
+    }
+    fields
+}
+
+/// The comment lines that `above` ends with.
+fn comment(above: &str) -> String {
+    let lines = above.trim_end_matches([' ', '\t']).strip_suffix('\n').unwrap_or("").rsplit('\n');
+    let lines = lines.map_while(|line| line.trim_start().strip_prefix('%'));
+    let mut lines = Vec::from_iter(lines.map(|line| line.trim_start_matches('%').trim()));
+    lines.reverse();
+    lines.join("\n")
+}
+
 /// The declarations of one file, in order.
 pub fn outline(source: &Source) -> Vec<Declaration> {
     let text = source.text();
     let tokens: Vec<Token> = scan::tokens(text).filter(|token| token.kind != TokenKind::Comment).collect();
-    let starts_line = |token: &Token| text[..token.start].trim_end_matches([' ', '\t']).ends_with('\n');
-    let opens = |token: &Token| {
-        matches!(token.text, "import" | "data" | "nondeterministic" | "function" | "relation" | "lemma" | "property")
+    // A declaration at the start of a line counts even if the sentence before it is unfinished.
+    let goes_on = |before: &Token, token: &Token| {
+        let opens = syntax::DECLARATION_WORDS.contains(&token.text)
+            && !matches!(before.text, "private" | "nondeterministic")
+            && text[before.end()..token.start].contains('\n');
+        before.text != "." && !opens
     };
-    let (mut declarations, mut section) = (Vec::new(), "");
-    for sentence in tokens.chunk_by(|before, token| before.text != "." && !(opens(token) && starts_line(token))) {
-        let words: Vec<&str> = sentence.iter().map(|token| token.text).collect();
-        let is_signature = words.iter().position(|&word| word == ":").is_some_and(|colon| {
-            words[1..colon.max(1)]
-                .iter()
-                .all(|word| word.starts_with(|first: char| first.is_uppercase() || "_(,".contains(first)))
-        });
-        let (kind, position) = match words[..] {
-            [word @ ("constructor" | "operator" | "end"), "."] => {
-                section = word;
-                continue;
-            }
-            ["import", _, ..] => (DeclarationKind::Import, 1),
-            ["data", _, ..] => (DeclarationKind::Type, 1),
-            ["nondeterministic", "function", _, ..] => (DeclarationKind::Function, 2),
-            ["function" | "relation", _, ..] => (DeclarationKind::Function, 1),
-            ["lemma" | "property", _, ..] => (DeclarationKind::Claim, 1),
-            _ if section == "constructor" => (DeclarationKind::Constructor, 0),
-            _ if section == "operator" && is_signature => (DeclarationKind::Function, 0),
-            _ => continue,
-        };
-        section = if position > 0 { "" } else { section };
-        let (name, above) = (sentence[position], text[..sentence[0].start].trim_end_matches([' ', '\t']));
-        let mut comment: Vec<&str> = above
-            .strip_suffix('\n')
-            .unwrap_or("")
-            .rsplit('\n')
-            .map_while(|line| line.trim_start().strip_prefix('%'))
-            .map(|line| line.trim_start_matches('%').trim())
-            .collect();
-        comment.reverse();
-        let heading = text[sentence[0].start..sentence[sentence.len() - 1].end()]
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ");
+    let (mut declarations, mut section, mut in_private) = (Vec::new(), "", false);
+    for sentence in tokens.chunk_by(goes_on) {
+        let words = Vec::from_iter(sentence.iter().map(|token| token.text));
+        if let [word @ ("constructor" | "operator" | "end"), "."] = words[..] {
+            section = word;
+            continue;
+        }
+        let marks = usize::from(matches!(words[..], ["private", next, ..] if is_name(next)));
+        let Some((kind, position)) = declared(&words[marks..], section) else { continue };
+        if position > 0 {
+            (section, in_private) = ("", marks > 0);
+        }
+        let (name, bytes) = (sentence[marks + position], sentence[0].start..sentence[sentence.len() - 1].end());
         let declaration = Declaration {
             name: name.text.to_owned(),
             kind,
-            heading,
-            comment: comment.join("\n"),
+            is_private: in_private || is_embedded(source) && is_helper(name.text),
+            comment: comment(&text[..bytes.start]),
+            heading: Vec::from_iter(text[bytes].split_whitespace()).join(" "),
             source: source.clone(),
             range: name.start..name.end(),
         };
-        declarations.extend(Some(declaration).filter(|_| name.kind == TokenKind::Word));
+        declarations.push(declaration.clone());
+        if kind == DeclarationKind::Constructor {
+            declarations.extend(fields(sentence).into_iter().map(|field| Declaration {
+                name: field.text.to_owned(),
+                kind: DeclarationKind::Field,
+                range: field.start..field.end(),
+                ..declaration.clone()
+            }));
+        }
     }
     declarations
-}
-
-/// What a file can name: its own declarations, then those of its imports, then the core prelude's.
-pub fn visible(
-    source: &Source,
-    folders: &[PathBuf],
-    mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
-) -> Vec<Declaration> {
-    let own = outline(source);
-    let imports = own.iter().filter(|declaration| declaration.kind == DeclarationKind::Import);
-    let imported =
-        imports.filter_map(|import| find_module(source.path(), (&import.name, false), folders, &mut read).ok());
-    let mut others = Vec::from_iter(imported.chain(embedded_module("core")).flat_map(|source| outline(&source)));
-    others.retain(|declaration| !(is_embedded(&declaration.source) && is_helper(&declaration.name)));
-    own.into_iter().chain(others).filter(|declaration| declaration.kind != DeclarationKind::Import).collect()
-}
-
-/// The declarations of the type and of the function or constructor that `name` means in a query.
-pub fn documentation(program: &Program, name: &str) -> Vec<Declaration> {
-    let world = &program.world;
-    let declared = |span: Span| {
-        let source = world.sources.get(span.file);
-        let from_outline = outline(source)
-            .into_iter()
-            .find(|declaration| declaration.range.start == span.start && declaration.name == name);
-        let heading = || format!("{name} : {}", program.type_of(name).unwrap_or_default());
-        from_outline.unwrap_or_else(|| Declaration {
-            name: name.to_owned(),
-            kind: DeclarationKind::Function,
-            heading: heading(),
-            comment: String::new(),
-            source: source.clone(),
-            range: span.start..span.end,
-        })
-    };
-    world.scope.places(name).into_iter().map(declared).collect()
-}
-
-/// The type of the variable or bound name `name` in the equation or query at byte `offset` of the first file.
-pub fn variable_type(program: &Program, name: &str, offset: usize) -> Option<String> {
-    let (world, system) = (&program.world, &program.world.system);
-    let rules = system.functions.iter().flat_map(|function| {
-        function.rules.iter().map(|rule| (rule.span, &rule.variables, &function.type_variables[..]))
-    });
-    let claims =
-        system.claims.iter().flat_map(|claim| &claim.equations).map(|rule| (rule.span, &rule.variables, &[][..]));
-    let queries = world.queries.iter().map(|checked| (checked.query.span, &checked.query.variables, &[][..]));
-    let (_, variables, names) = rules
-        .chain(claims)
-        .chain(queries)
-        .find(|(span, ..)| world.roots.first() == Some(&span.file) && (span.start..=span.end).contains(&offset))?;
-    variables.iter().find(|variable| variable.name == name).map(|variable| show_type(system, &variable.ty, names))
 }
 
 /// The bytes of a location in its file's text.

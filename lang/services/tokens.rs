@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::syntax::scan;
+use crate::syntax::scan::{self, Point};
 
 /// What a [`Token`] looks like. Keywords are judged by their spelling alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,15 +10,19 @@ use crate::syntax::scan;
 pub enum TokenKind {
     /// Such as `where`.
     Keyword,
-    /// Such as `insert`.
+    /// Such as `insert` or `d::insert`.
     Name,
     /// Such as `Xs`.
     Variable,
-    /// A numeral, a character or a string.
+    /// The `Age` of `P.Age`.
+    Field,
+    /// A numeral, a decimal, a character or a string.
     Literal,
     /// `% …` or `/* … */`.
     Comment,
-    /// Punctuation, an operator, or a character that Talos has no use for.
+    /// The point that ends a sentence.
+    Stop,
+    /// Other punctuation, an operator, or a character that Talos has no use for.
     Symbol,
 }
 
@@ -43,16 +47,19 @@ impl Token {
 
 /// Everything but the white space of `text`, which need not be well-formed.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token> {
-    scan::tokens(text).map(|token| {
+    let (mut points, mut previous) = (scan::Points::default(), None);
+    scan::tokens(text).map(move |token| {
+        let point = points.read(token, text);
+        let is_selected = std::mem::replace(&mut previous, point) == Some(Point::Selection);
         let kind = match token.kind {
+            _ if is_selected => TokenKind::Field,
+            _ if point == Some(Point::FullStop) => TokenKind::Stop,
             scan::TokenKind::Comment => TokenKind::Comment,
             scan::TokenKind::Symbol => TokenKind::Symbol,
             scan::TokenKind::Quoted => TokenKind::Literal,
             scan::TokenKind::Word if scan::KEYWORDS.contains(&token.text) => TokenKind::Keyword,
             scan::TokenKind::Word if token.text.starts_with(|first: char| first.is_ascii_digit()) => TokenKind::Literal,
-            scan::TokenKind::Word if token.text.starts_with(|first: char| first.is_uppercase() || first == '_') => {
-                TokenKind::Variable
-            }
+            scan::TokenKind::Word if token.text.starts_with(scan::starts_variable) => TokenKind::Variable,
             scan::TokenKind::Word => TokenKind::Name,
         };
         Token { kind, range: token.start..token.end() }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use talos::services::{self, Declaration, DeclarationKind, KEYWORDS, TokenKind};
+use talos::services::{self, Declaration, DeclarationKind, Local, Stem, TokenKind, Visible};
 use talos::{Diagnostic, Severity, Source};
 
 use super::document::{Document, range, uri_of};
@@ -13,7 +13,9 @@ use super::document::{Document, range, uri_of};
 pub struct Request<'a> {
     pub document: &'a Document,
     pub offset: usize,
-    pub visible: Vec<Declaration>,
+    pub visible: Vec<Visible>,
+    /// The file of the import at the cursor.
+    pub imported: Option<Source>,
 }
 
 /// One about an imported file is shown at the top of this one.
@@ -38,58 +40,56 @@ impl Request<'_> {
         self.document.source.text()
     }
 
-    /// The name or variable at the cursor.
-    fn word(&self) -> Option<(&str, Range<usize>)> {
-        self.word_at(self.offset)
+    /// The name, variable or field at the cursor.
+    fn word(&self) -> Option<(TokenKind, Range<usize>)> {
+        use TokenKind::{Field, Keyword, Name, Variable};
+        let words = services::tokens(self.text()).filter(|it| matches!(it.kind(), Name | Variable | Field | Keyword));
+        words.map(|word| (word.kind(), word.range())).find(|(_, it)| (it.start..=it.end).contains(&self.offset))
     }
 
-    fn word_at(&self, offset: usize) -> Option<(&str, Range<usize>)> {
-        let mut words = services::tokens(self.text())
-            .filter(|token| matches!(token.kind(), TokenKind::Name | TokenKind::Variable | TokenKind::Keyword));
-        words
-            .find(|token| (token.range().start..=token.range().end).contains(&offset))
-            .map(|token| (&self.text()[token.range()], token.range()))
+    fn local(&self) -> Option<Local> {
+        let (_, bytes) = self.word()?;
+        services::local(self.document.program.as_ref()?, &self.text()[bytes.clone()], bytes.start)
     }
 
-    /// What a completion replaces. Names may hold hyphens, which an editor does not take for part of a word.
-    fn typed(&self) -> Range<usize> {
-        let before = &self.text()[..self.offset];
-        // A hyphen joins a name only once a letter follows, so until then it may also be a subtraction.
-        let hyphenated = before.strip_suffix('-').and_then(|stem| self.word_at(stem.len()));
-        let begins_a_name = |(_, bytes): &(&str, Range<usize>)| {
-            self.visible.iter().any(|declaration| declaration.name.starts_with(&before[bytes.start..]))
-        };
-        let word = hyphenated.filter(begins_a_name).or_else(|| self.word());
-        word.map_or(self.offset, |(_, bytes)| bytes.start)..self.offset
-    }
-
-    /// Types have their own name space. A name after `:`, `->` or `data` is taken for one.
+    /// Types have their own name space. A name after `:`, `->`, `data` or `type` is taken for one.
     fn declaration(&self) -> Option<&Declaration> {
-        let (name, bytes) = self.word()?;
-        let is_type = [":", "->", "data"].iter().any(|before| self.text()[..bytes.start].trim_end().ends_with(before));
-        let named = || self.visible.iter().filter(|declaration| declaration.name == name);
-        named().find(|declaration| (declaration.kind == DeclarationKind::Type) == is_type).or_else(|| named().next())
+        let (_, bytes) = self.word().filter(|(kind, _)| *kind != TokenKind::Variable)?;
+        let before = self.text()[..bytes.start].trim_end();
+        let wants_type = [":", "->", "data", "type"].iter().any(|word| before.ends_with(word));
+        let named = || self.visible.iter().map(|it| &it.declaration).filter(|it| it.name == self.text()[bytes.clone()]);
+        named().find(|declaration| is_type(declaration) == wants_type).or_else(|| named().next())
     }
 }
 
+fn is_type(declaration: &Declaration) -> bool {
+    matches!(declaration.kind, DeclarationKind::Type | DeclarationKind::Alias)
+}
+
 pub fn hover(request: &Request) -> Option<Value> {
-    let (name, bytes) = request.word()?;
-    let variable =
-        request.document.program.as_ref().and_then(|program| services::variable_type(program, name, request.offset));
-    let declared =
-        || request.declaration().map(|declaration| format!("{}\n\n{}", declaration.heading, declaration.comment));
-    let text = variable.map(|ty| format!("{name} : {ty}")).or_else(declared)?;
+    let (_, bytes) = request.word()?;
+    let described = |declaration: &Declaration| format!("{}\n\n{}", declaration.heading, declaration.comment);
+    let text = match request.local() {
+        Some(Local::Variable(_, ty)) => format!("{} : {ty}", &request.text()[bytes.clone()]),
+        Some(Local::Field(field)) => described(&field),
+        None => described(request.declaration()?),
+    };
     Some(json!({"contents": {"kind": "plaintext", "value": text.trim_end()}, "range": range(request.text(), bytes)}))
 }
 
 pub fn definition(request: &Request) -> Option<Value> {
-    let Declaration { source, range: bytes, .. } = request.declaration()?;
+    let (source, bytes) = match (&request.imported, request.local()) {
+        (Some(source), _) => (source.clone(), 0..0),
+        (_, Some(Local::Variable(bytes, _))) => (request.document.source.clone(), bytes),
+        (_, Some(Local::Field(field))) => (field.source, field.range),
+        (_, None) => request.declaration().map(|found| (found.source.clone(), found.range.clone()))?,
+    };
     let uri = match source.path().strip_prefix("<prelude>") {
         Ok(name) => uri_of(&unpacked(name, source.text())?),
         Err(_) if source.path() == request.document.source.path() => request.document.uri.clone(),
         Err(_) => uri_of(source.path()),
     };
-    Some(json!({"uri": uri, "range": range(source.text(), bytes.clone())}))
+    Some(json!({"uri": uri, "range": range(source.text(), bytes)}))
 }
 
 /// The prelude lives in the binary, so an editor is given a copy in the user's cache.
@@ -107,7 +107,9 @@ fn kinds(kind: DeclarationKind) -> (u8, u8) {
     match kind {
         DeclarationKind::Import => (9, 2),
         DeclarationKind::Type => (13, 10),
+        DeclarationKind::Alias => (25, 26),
         DeclarationKind::Constructor => (4, 9),
+        DeclarationKind::Field => (5, 8),
         DeclarationKind::Function => (3, 12),
         DeclarationKind::Claim => (10, 7),
     }
@@ -115,20 +117,20 @@ fn kinds(kind: DeclarationKind) -> (u8, u8) {
 
 pub fn completion(request: &Request) -> Option<Value> {
     const KEYWORD: u8 = 14;
-    let typed = request.typed();
-    let replaced = range(request.text(), typed.clone());
+    let begins_name = |stem: &str| request.visible.iter().any(|visible| visible.declaration.name.starts_with(stem));
+    let stem = Stem::of(&request.text()[..request.offset], begins_name);
+    let replaced = range(request.text(), request.offset - stem.text.len()..request.offset);
     let edit = |name: &str| json!({"range": replaced, "newText": name});
+    let offered = request.visible.iter().filter(|visible| !visible.is_synonym || stem.text.contains("::"));
     let mut seen = BTreeSet::new();
-    let names = request.visible.iter().filter(|declaration| {
+    let names = offered.map(|visible| &visible.declaration).filter(|declaration| {
         declaration.kind != DeclarationKind::Claim
-            && seen.insert((&declaration.name, declaration.kind == DeclarationKind::Type))
+            && (declaration.kind == DeclarationKind::Field) == stem.is_field
+            && declaration.name.starts_with(stem.text)
+            && seen.insert((&declaration.name, is_type(declaration)))
     });
-    let names = names.filter(|declaration| declaration.name.starts_with(&request.text()[typed.clone()]));
     let item = |Declaration { name, kind, heading, comment, .. }: &Declaration| json!({"label": name, "kind": kinds(*kind).0, "detail": heading, "documentation": comment, "textEdit": edit(name)});
-    let keywords = KEYWORDS
-        .iter()
-        .filter(|keyword| keyword.starts_with(&request.text()[typed.clone()]))
-        .map(|keyword| json!({"label": keyword, "kind": KEYWORD}));
+    let keywords = stem.keywords().map(|keyword| json!({"label": keyword, "kind": KEYWORD}));
     Some(names.map(item).chain(keywords).collect())
 }
 

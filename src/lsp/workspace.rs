@@ -5,7 +5,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
-use talos::services;
+use talos::Source;
+use talos::services::{self, DeclarationKind};
 
 use super::document::{self, Document};
 use super::{features, wire};
@@ -70,6 +71,14 @@ impl Workspace {
         Ok(())
     }
 
+    fn imported_at(&self, source: &Source, offset: usize) -> Option<Source> {
+        let import = services::outline(source).into_iter().find(|declaration| {
+            declaration.kind == DeclarationKind::Import
+                && (declaration.range.start..=declaration.range.end).contains(&offset)
+        })?;
+        services::imported(&import, &self.folders, &mut |path| self.read(path)).map(|(source, _)| source)
+    }
+
     /// `None` for a method that is not supported.
     pub fn answer(&self, method: &str, parameters: &Value) -> Option<Value> {
         let feature = match method {
@@ -81,10 +90,10 @@ impl Workspace {
             _ => return None,
         };
         let document = parameters["textDocument"]["uri"].as_str().and_then(|uri| self.documents.get(uri));
-        let request = document.map(|document| features::Request {
-            document,
-            offset: document::offset(document.source.text(), &parameters["position"]),
-            visible: services::visible(&document.source, &self.folders, |path| self.read(path)),
+        let request = document.map(|document| {
+            let offset = document::offset(document.source.text(), &parameters["position"]);
+            let visible = services::visible(&document.source, &self.folders, |path| self.read(path));
+            features::Request { document, offset, visible, imported: self.imported_at(&document.source, offset) }
         });
         Some(request.and_then(|request| feature(&request)).unwrap_or(Value::Null))
     }

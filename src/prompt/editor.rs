@@ -13,7 +13,8 @@ use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{
     Cmd, ConditionalEventHandler, Context, Event, EventContext, EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
 };
-use talos::services::TokenKind;
+use talos::Program;
+use talos::services::{TokenKind, completions};
 
 use super::commands::COMMANDS;
 use super::entry::is_finished;
@@ -39,14 +40,14 @@ fn history_path() -> Option<PathBuf> {
 }
 
 impl Editor {
-    pub fn new(console: Console) -> io::Result<Editor> {
+    pub fn new(console: Console, program: &Program) -> io::Result<Editor> {
         let mut editor = Editor { terminal: None, history: None, console };
         if io::stdin().is_terminal() {
             let config =
                 rustyline::Config::builder().completion_type(rustyline::CompletionType::List).max_history_size(2000);
             let mut terminal =
                 config.and_then(|config| rustyline::Editor::with_config(config.build())).map_err(io::Error::other)?;
-            terminal.set_helper(Some(Assistant { names: Vec::new(), console }));
+            terminal.set_helper(Some(Assistant { program: program.clone(), console }));
             editor.history = history_path();
             // There is none the first time.
             editor.history.iter().for_each(|path| _ = terminal.load_history(path));
@@ -59,9 +60,10 @@ impl Editor {
         self.terminal.is_some()
     }
 
-    pub fn offer<'a>(&mut self, names: impl Iterator<Item = &'a str>) {
+    /// Completes the names of `program` from now on.
+    pub fn offer(&mut self, program: &Program) {
         if let Some(assistant) = self.terminal.as_mut().and_then(rustyline::Editor::helper_mut) {
-            assistant.names = names.map(str::to_owned).collect();
+            assistant.program = program.clone();
         }
     }
 
@@ -119,7 +121,7 @@ impl ConditionalEventHandler for OneKey {
 }
 
 struct Assistant {
-    names: Vec<String>,
+    program: Program,
     console: Console,
 }
 
@@ -143,19 +145,12 @@ impl Completer for Assistant {
         if before.starts_with(":l") && before.contains(' ') {
             return FilenameCompleter::new().complete(line, position, context);
         }
-        let is_command = before.starts_with(':') && !before.contains(' ');
-        let start = if is_command {
-            0
-        } else {
-            before.trim_end_matches(|part: char| part.is_alphanumeric() || matches!(part, '-' | '_' | '\'')).len()
+        let (stem, words) = match before.starts_with(':') && !before.contains(' ') {
+            true => (before, COMMANDS.iter().map(|&(name, ..)| name).filter(|name| name.starts_with(before)).collect()),
+            false => completions(&self.program, before),
         };
-        let names: Vec<&str> = if is_command {
-            COMMANDS.map(|(name, ..)| name).to_vec()
-        } else {
-            self.names.iter().map(String::as_str).collect()
-        };
-        let pair = |name: &str| Pair { display: name.to_owned(), replacement: name.to_owned() };
-        Ok((start, names.into_iter().filter(|name| name.starts_with(&before[start..])).map(pair).collect()))
+        let pair = |word: &str| Pair { display: word.to_owned(), replacement: word.to_owned() };
+        Ok((position - stem.len(), words.into_iter().map(pair).collect()))
     }
 }
 

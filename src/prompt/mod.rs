@@ -37,7 +37,7 @@ struct Prompt {
 pub fn run(Repl { files, imports, settings }: &Repl, interrupt: &Interrupt) -> io::Result<Status> {
     let console = Console::new(settings.output);
     let Some(program) = files::load(&console, &[], &[])? else { return Ok(Status::Failure) };
-    let editor = Editor::new(console)?;
+    let editor = Editor::new(console, &program)?;
     let mut prompt = Prompt {
         editor,
         console,
@@ -93,7 +93,7 @@ impl Prompt {
     }
 
     fn adopt(&mut self, program: Program) {
-        self.editor.offer(program.names());
+        self.editor.offer(&program);
         self.program = program;
     }
 

@@ -160,3 +160,65 @@ fn neovim_shows_diagnostics_as_one_types_and_formats() {
         json!({"formatted": "  same-thing(X) = X.", "hover": "function same-thing(X:T):T.", "underlined": "lenght"})
     );
 }
+
+const SHAPES: &str = "\
+data box = new. constructor. box(Width,Height:int). end.
+% Width by height.
+function area(B:box):int. area(B) = hidden(B.Width) * B.Height. end.
+private function hidden(I:int):int. hidden(I) = I. end.
+";
+
+const FORMS: &str = "\
+import \"lib/shapes.talos\" as s.
+private type boxes = list(s::box).
+data door = new. constructor. door(Height:float). end.
+function total(Bs:boxes):int. total(Bs) = case Bs of
+  [] -> let X = 'a' in to-int(core::length([X]));
+  [X|_] -> s::area(X) + X.Height
+end. end.
+";
+
+fn about_forms(more: &str, requests: &[(&str, u32, u32)]) -> Vec<Value> {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("lib")).unwrap();
+    sandbox.write("lib/shapes.talos", SHAPES);
+    exchange(&sandbox, &format!("{FORMS}{more}"), requests)[1..].iter().map(|reply| reply["result"].clone()).collect()
+}
+
+#[test]
+fn local_variables_fields_and_qualified_names_are_explained() {
+    let cases = [
+        ((4, 44), "X : char", "a.talos", (4, 12)),
+        ((5, 19), "X : box", "a.talos", (5, 3)),
+        ((3, 47), "Bs : list(box)", "a.talos", (3, 36)),
+        ((5, 28), "box(Width,Height:int).", "shapes.talos", (0, 39)),
+        ((5, 15), "function area(B:box):int.\n\nWidth by height.", "shapes.talos", (2, 9)),
+        ((3, 19), "private type boxes = list(s::box).", "a.talos", (1, 13)),
+    ];
+    for ((line, column), hover, file, (defining_line, defining_column)) in cases {
+        let replies = about_forms("", &[("hover", line, column), ("definition", line, column)]);
+        assert_eq!(replies[0]["contents"]["value"], hover);
+        assert!(replies[1]["uri"].as_str().unwrap().ends_with(file), "{hover}");
+        assert_eq!(replies[1]["range"]["start"], json!({"line": defining_line, "character": defining_column}));
+    }
+    let replies = about_forms("", &[("definition", 0, 12), ("definition", 4, 37), ("documentSymbol", 0, 0)]);
+    assert!(replies[0]["uri"].as_str().unwrap().ends_with("lib/shapes.talos"));
+    assert!(replies[1]["uri"].as_str().unwrap().ends_with("core.talos"));
+    let names = Vec::from_iter(replies[2].as_array().unwrap().iter().map(|symbol| &symbol["name"]));
+    assert_eq!(names, ["\"lib/shapes.talos\"", "boxes", "door", "door", "Height", "total"]);
+}
+
+#[test]
+fn fields_and_qualified_names_are_completed() {
+    let cases: [(&str, &[&str]); 5] = [
+        ("s::", &["s::box", "s::box", "s::area"]),
+        ("area", &[]),
+        ("core::leng", &["core::length"]),
+        ("B.Wi", &["Width"]),
+        ("cas", &["case"]),
+    ];
+    for (typed, expected) in cases {
+        let replies = about_forms(&format!("?- {typed}"), &[("completion", 7, 3 + typed.len() as u32)]);
+        assert_eq!(Vec::from_iter(replies[0].as_array().unwrap().iter().map(|item| &item["label"])), expected);
+    }
+}

@@ -72,6 +72,16 @@ fn files_are_loaded_and_reloaded() {
 }
 
 #[test]
+fn keywords_fields_and_qualified_names_are_completed() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::plain(&sandbox);
+    terminal.types("data box = new. constructor. box(Width:float). end.\r");
+    terminal.types("cas\t box(2.5).Wi\t of\rW -> W * 50\rend.\r").gets("= 125.0");
+    terminal.types("import lists as l.\r").types("l::maximu\t([77, 1]) + core::leng\t([1]).\r").gets("= 78");
+    terminal.types(":doc l::maximum\r").gets("function maximum(");
+}
+
+#[test]
 fn history_outlasts_the_prompt() {
     let sandbox = Sandbox::new();
     Terminal::plain(&sandbox).types("111 * 3.\r").gets("333").types(":quit\r").0.exp_eof().unwrap();

@@ -9,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ground::Universe;
 use super::termination::SizeBounds;
 use super::{Budget, Finding, Property, Verdict};
-use crate::rules::{FunId, FunctionKind, Goal, Head, Rule, System, Term};
+use crate::rules::print::show_type;
+use crate::rules::{FunId, FunctionKind, Goal, Head, Notation, Rule, System, Term, Type};
 
 const MOST_ENUMERATED_TERMS: usize = 3000;
 
@@ -61,10 +62,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The verdicts that are asked of a function of its kind.
-    pub fn function(&mut self, id: FunId) -> Vec<Finding> {
-        self.check_all(&[Term::call(id, Vec::new())]);
-        let function = &self.system[id];
+    /// The verdicts that are asked of a function of its kind. Those of one that is generic over numbers are the worst
+    /// of its `instances`, of which the first is the function itself.
+    pub fn function(&mut self, instances: &[FunId]) -> Vec<Finding> {
+        self.check_all(&Vec::from_iter(instances.iter().map(|&id| Term::call(id, Vec::new()))));
+        let function = &self.system[instances[0]];
         let is_asked = |property: &Property| {
             !matches!(
                 (property, function.kind),
@@ -72,16 +74,29 @@ impl<'a> Checker<'a> {
                     | (Property::Completeness, FunctionKind::Relation)
             )
         };
-        let finding = |property| Finding {
-            property,
-            subject: function.name.clone(),
-            verdict: self.verdict(property, id).clone(),
-        };
+        let finding =
+            |property| Finding { property, subject: function.name.clone(), verdict: self.worst(property, instances) };
         [Property::Confluence, Property::Termination, Property::Completeness]
             .into_iter()
             .filter(is_asked)
             .map(finding)
             .collect()
+    }
+
+    fn worst(&self, property: Property, instances: &[FunId]) -> Verdict {
+        let rank = |id: &&FunId| match self.verdict(property, **id) {
+            Verdict::No { .. } => 0,
+            Verdict::Maybe(_) => 1,
+            Verdict::Yes(_) => 2,
+        };
+        let id = *instances.iter().min_by_key(rank).expect("a function is an instance of itself");
+        match (self.verdict(property, id), &self.system[id]) {
+            (Verdict::Maybe(doubt), function) if id != instances[0] => {
+                let ty = Type::arrows(&function.parameters, function.result.clone());
+                Verdict::Maybe(format!("as `{}`, {doubt}", show_type(self.system, &ty, &function.type_variables)))
+            }
+            (verdict, _) => verdict.clone(),
+        }
     }
 
     /// Checks every function that `terms` can lead to.
@@ -144,14 +159,24 @@ impl<'a> Checker<'a> {
     /// A proof for one member of a group assumes the same of the others, so it stands only if all of them do.
     pub(super) fn together(&self, group: &[FunId], mut verdicts: Vec<Verdict>) -> Vec<Verdict> {
         if let Some(doubtful) = verdicts.iter().position(|verdict| !verdict.is_yes()) {
-            let reason =
-                format!("it is recursive with `{}`, of which this is not proved", self.system[group[doubtful]].name);
+            let reason = self.blame(group[doubtful], &verdicts[doubtful], |name| {
+                format!("it is recursive with `{name}`, of which this is not proved")
+            });
             verdicts
                 .iter_mut()
                 .filter(|verdict| verdict.is_yes())
                 .for_each(|verdict| *verdict = Verdict::Maybe(reason.clone()));
         }
         verdicts
+    }
+
+    /// A doubt that comes from the verdict on `other`. If the user gave that no name, it is a part of their function.
+    pub(super) fn blame(&self, other: FunId, verdict: &Verdict, by_name: impl Fn(&str) -> String) -> String {
+        match (&self.system[other].notation, verdict) {
+            (Notation::Phrase(_), Verdict::Maybe(doubt)) => doubt.clone(),
+            (Notation::Phrase(_), Verdict::No { problem, .. }) => problem.message.clone(),
+            _ => by_name(&self.system[other].name),
+        }
     }
 
     /// Whether it is passed functions, by themselves or inside data.

@@ -1,11 +1,12 @@
 //! Lemmas and properties: a small counterexample, or else a proof by induction.
 
 use super::checker::has_binders;
+use super::completeness::divides_safely;
 use super::proof::{Fact, Prover, Sequent, Simplifier, as_fact, conditional, fact, guarded};
 use super::{Checker, Finding, Property, Verdict};
 use crate::driver::Strategy;
 use crate::rules::print::Printer;
-use crate::rules::{Binding, Claim, FunId, FunctionKind, Goal, Head, Rule, Substitution, Term, Variable};
+use crate::rules::{Binding, Claim, FunctionKind, Goal, Rule, Substitution, Term, Variable};
 use crate::text::{Code, Problem};
 
 const CANDIDATES: usize = 2000;
@@ -102,17 +103,8 @@ impl Checker<'_> {
         }
         let formulas: Vec<Term> = claim.equations.iter().map(formula).collect();
         self.check_all(&formulas);
-        let is_safe_division = |call: &Term| {
-            matches!(call.as_function(), Some(FunId::DIVIDE | FunId::MODULO))
-                && call.arguments().get(1).is_some_and(|divisor| {
-                    matches!(divisor.head(), Head::Plus(..))
-                        || matches!(divisor.head(), Head::Numeral(_, value) if !value.is_zero())
-                })
-        };
-        let calls = formulas
-            .iter()
-            .flat_map(|formula| formula.subterms(Term::has_calls))
-            .filter(|call| !is_safe_division(call));
+        let calls =
+            formulas.iter().flat_map(|formula| formula.subterms(Term::has_calls)).filter(|call| !divides_safely(call));
         let wanted = [
             (Property::Termination, "to terminate"),
             (Property::Confluence, "to be confluent"),

@@ -6,7 +6,9 @@ use super::proof::{Arithmetic, Fact, Prover, Sequent, Simplifier, Sum, condition
 use super::termination::calls_in;
 use super::{Checker, Property, Verdict};
 use crate::driver::Strategy;
-use crate::rules::{FunId, FunctionKind, Goal, Head, Primitive, Rule, Substitution, Term, decompose};
+use crate::rules::{
+    FunId, FunctionKind, Goal, Head, Literal, Operator, Primitive, Rule, Sort, Substitution, Term, decompose,
+};
 use crate::stack::deep;
 use crate::text::{Code, Problem};
 
@@ -18,7 +20,7 @@ const EVALUATION_FUEL: usize = 1000;
 const REPLAY_STEPS: u64 = 20_000;
 const LARGEST_SPLIT_NUMERAL: u8 = 64;
 /// The prover splits on one test at a time, and only so deep.
-const MOST_CHARACTERS_FOR_PROVER: usize = 8;
+const MOST_LITERALS_FOR_PROVER: usize = 8;
 
 /// What an equation still asks for. Its own variables are below `OWN`, and stand for anything that makes it true.
 type Row = Vec<Goal>;
@@ -81,34 +83,48 @@ fn status(row: &mut Row) -> Status {
     }
 }
 
-/// A goal that compares a variable of the call with a character: the two, and whether they are to be equal.
-fn character_test(goal: &Goal) -> Option<(&Term, &Term, bool)> {
+/// A goal that compares a variable of the call with a literal: the two, and whether they are to be equal.
+fn literal_test(goal: &Goal) -> Option<(&Term, &Term, bool)> {
     let (Goal::Equal(left, right) | Goal::Differ(left, right)) = goal else { return None };
-    let (subject, character) = if left.as_variable().is_some() { (left, right) } else { (right, left) };
-    let is_test = subject.as_variable().is_some() && !is_open(subject) && matches!(character.head(), Head::Literal(_));
-    is_test.then_some((subject, character, matches!(goal, Goal::Equal(..))))
+    let (subject, literal) = if left.as_variable().is_some() { (left, right) } else { (right, left) };
+    let is_test = subject.as_variable().is_some() && !is_open(subject) && matches!(literal.head(), Head::Literal(_));
+    is_test.then_some((subject, literal, matches!(goal, Goal::Equal(..))))
 }
 
-/// A variable that the rows compare with many characters, and those characters.
-fn character_table(rows: &[Row]) -> Option<(&Term, IndexSet<&Term>)> {
+/// A variable that the rows compare with many literals, and those literals.
+fn literal_table(rows: &[Row]) -> Option<(&Term, IndexSet<&Term>)> {
     let mut tables: IndexMap<&Term, IndexSet<&Term>> = IndexMap::new();
-    for (subject, character, _) in rows.iter().flatten().filter_map(character_test) {
-        tables.entry(subject).or_default().insert(character);
+    for (subject, literal, _) in rows.iter().flatten().filter_map(literal_test) {
+        tables.entry(subject).or_default().insert(literal);
     }
-    tables.into_iter().find(|(_, characters)| characters.len() > MOST_CHARACTERS_FOR_PROVER)
+    tables.into_iter().find(|(_, literals)| literals.len() > MOST_LITERALS_FOR_PROVER)
 }
 
-/// What is left of a row if `subject` is `value`. `subject` itself stands for a character that no row names.
-fn at_character(row: &Row, subject: &Term, value: &Term) -> Option<Row> {
+/// What is left of a row if `subject` is `value`. `subject` itself stands for a literal that no row names.
+fn at_literal(row: &Row, subject: &Term, value: &Term) -> Option<Row> {
     let mut left = Vec::new();
     for goal in row {
-        match character_test(goal).filter(|&(tested, _, _)| tested == subject) {
-            Some((_, character, is_equal)) if (character == value) != is_equal => return None,
+        match literal_test(goal).filter(|&(tested, _, _)| tested == subject) {
+            Some((_, literal, is_equal)) if (literal == value) != is_equal => return None,
             Some(_) => {}
             None => left.push(goal.map(&mut |term| term.replace(subject, value))),
         }
     }
     Some(left)
+}
+
+/// Whether `call` divides a whole number by what is plainly not zero.
+pub fn divides_safely(call: &Term) -> bool {
+    let divides = matches!(
+        call.as_function().and_then(Primitive::of),
+        Some(Primitive::Divide | Primitive::Modulo | Primitive::On(Sort::Int, Operator::Divide | Operator::Modulo))
+    );
+    divides
+        && call.arguments().get(1).is_some_and(|divisor| match divisor.head() {
+            Head::Numeral(_, value) => !value.is_zero(),
+            Head::Literal(Literal::Integer(value)) => !value.is_zero(),
+            head => matches!(head, Head::Plus(..)),
+        })
 }
 
 struct Coverage<'a> {
@@ -139,11 +155,11 @@ impl Coverage<'_> {
                 true
             }
         });
-        if let Some((subject, characters)) = character_table(&rows).filter(|_| has_fuel) {
-            for value in characters.into_iter().chain([subject]) {
+        if let Some((subject, literals)) = literal_table(&rows).filter(|_| has_fuel) {
+            for value in literals.into_iter().chain([subject]) {
                 if self.gaps.len() < MOST_GAPS {
                     _ = self.prover.simplifier.spend(rows.len() / 8);
-                    let rows = rows.iter().filter_map(|row| at_character(row, subject, value)).collect();
+                    let rows = rows.iter().filter_map(|row| at_literal(row, subject, value)).collect();
                     deep(|| self.cover(&call.replace(subject, value), rows));
                 }
             }
@@ -202,7 +218,11 @@ impl Checker<'_> {
                 format!("no equation was shown to cover `{}`", self.quote(gap)),
             ),
             (None, Some((rule, callee))) => {
-                (vec![rule.linear().left, call], format!("it calls `{}`, which may have no value", system[callee].name))
+                let by_name = |name: &str| format!("it calls `{name}`, which may have no value");
+                (
+                    vec![rule.linear().left, call],
+                    self.blame(callee, self.verdict(Property::Completeness, callee), by_name),
+                )
             }
             (None, None) => {
                 let proviso = match (self.verdict(Property::Termination, id).is_yes(), self.is_higher_order(id)) {
@@ -227,6 +247,9 @@ impl Checker<'_> {
             let callee = call.as_function().filter(|&callee| {
                 !self.are_recursive(id, callee) && !self.verdict(Property::Completeness, callee).is_yes()
             })?;
+            if divides_safely(&call) {
+                return None;
+            }
             let mut arithmetic = Arithmetic::default();
             arithmetic.assume(&facts);
             let divisor = call

@@ -106,7 +106,8 @@ impl Checker<'_> {
                 .unwrap_or(Verdict::Maybe(unjoined));
         }
         if let Some(callee) = self.doubtful_callee(Property::Confluence, id) {
-            return Verdict::Maybe(format!("it calls `{}`, which is not known to be confluent", system[callee].name));
+            let by_name = |name: &str| format!("it calls `{name}`, which is not known to be confluent");
+            return Verdict::Maybe(self.blame(callee, self.verdict(Property::Confluence, callee), by_name));
         }
         if joinable > 0 && !self.verdict(Property::Termination, id).is_yes() {
             return Verdict::Maybe("its critical pairs join, but that is enough only if it terminates".to_owned());

@@ -5,8 +5,10 @@ use super::ground::product;
 use crate::calculi::Driver;
 use crate::driver::{Bounds, Engine, Halt, Meter, Options, Outcome, Progress, Search, Session, Strategy};
 use crate::machine::Need;
-use crate::rules::print::{Printer, Terms};
-use crate::rules::{Binding, ConId, Goal, Head, Query, Substitution, Term, Type, TypeHead, TypeId, VarId, Variable};
+use crate::rules::print::{Printer, Terms, show_type};
+use crate::rules::{
+    Binding, ConId, Goal, Head, Notation, Query, Substitution, Term, Type, TypeHead, TypeId, VarId, Variable,
+};
 use crate::stack::deep;
 use crate::text::Span;
 
@@ -149,8 +151,26 @@ impl Checker<'_> {
         found.into_iter().map(|values| values.into_iter().enumerate().collect()).collect()
     }
 
+    /// As a query.
     pub(super) fn show(&self, term: &Term) -> String {
-        Printer::new(self.system).term(term)
+        let mut printer = Printer::new(self.system);
+        let generic = term.as_function().map(|id| &self.system[id]).filter(|own| !own.type_variables.is_empty());
+        let is_int = |ty: &Type| ty.has_part(|part| part.head() == TypeHead::Data(TypeId::INT));
+        let Some(function) = generic.filter(|own| own.parameters.iter().chain([&own.result]).any(is_int)) else {
+            return printer.term(term);
+        };
+        // Read back, the numerals of a generic call would be taken for `number`s.
+        let typed = |text: String, ty: &Type| match is_int(ty) {
+            true => format!("({text} : {})", show_type(self.system, ty, &function.type_variables)),
+            false => text,
+        };
+        let arguments = term.arguments().iter().zip(&function.parameters);
+        let arguments = Vec::from_iter(arguments.map(|(argument, ty)| typed(printer.term(argument), ty)));
+        let call = match function.notation {
+            Notation::Call if !arguments.is_empty() => format!("{}({})", function.name, arguments.join(", ")),
+            _ => printer.term(term),
+        };
+        typed(call, &function.result)
     }
 
     pub(super) fn quote(&self, term: &Term) -> String {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::generics::{Dependence, Generics, Order, Source, Template};
 use super::prelude::is_helper;
 use super::scope::{Declarations, Entity};
-use crate::rules::{Class, FunId, Notation, Primitive, System, Type, TypeId};
+use crate::rules::{Class, Collection, FunId, Notation, Primitive, System, Type, TypeId};
 
 /// An operator that has no name in the prelude. Of several versions, this is the one on `float`.
 pub fn operator_named(system: &System, symbol: &str) -> FunId {
@@ -38,10 +38,15 @@ pub fn bind((system, generics): (&mut System, &mut Generics), own: &mut Declarat
 }
 
 /// The fields of a helper constructor are no more exported than its name.
-pub fn hide_helpers(system: &mut System, own: &Declarations) {
+pub fn hide_helpers(system: &mut System, module: &str, own: &Declarations) {
     for (name, (entity, _)) in &own.values {
         if let (true, &Entity::Constructor(id)) = (is_helper(name), entity) {
             system[id].is_private = true;
+            system[id].collection = match module {
+                "dict" => Some(Collection::Dict),
+                "set" => Some(Collection::Set),
+                _ => None,
+            };
         }
     }
 }

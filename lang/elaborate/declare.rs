@@ -85,7 +85,7 @@ fn constructors(scope: &Scope, owner: TypeId, data: &Data, problems: &mut Vec<Pr
         let names = signature.parameters.iter().flat_map(|group| &group.names);
         let Name { text: name, span } = signature.name.clone();
         let field_names = names.map(|name| name.text.clone()).collect();
-        Constructor { name, owner, fields, field_names, is_private: data.is_private, span }
+        Constructor { name, owner, fields, field_names, is_private: data.is_private, collection: None, span }
     };
     data.constructors.iter().map(constructor).collect()
 }

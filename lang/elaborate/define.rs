@@ -30,11 +30,11 @@ impl<'a> Definer<'a> {
         Reader { system, generics, scope: self.scope, problems }
     }
 
-    /// Gives the functions, each followed by its other instances at numbers. `text` is that of their file.
+    /// `text` is that of their file.
     ///
     /// What a call lowers to depends on whether its function is a template, so the polymorphic ones are typed first.
     /// Any other may be a table of any size, and is lowered as it is read.
-    pub fn definitions(&mut self, definitions: &[(FunId, &Definition)], text: &str) -> Vec<FunId> {
+    pub fn definitions(&mut self, definitions: &[(FunId, &Definition)], text: &str) {
         let mut polymorphic = Vec::new();
         for &(id, definition) in definitions {
             if self.lowerer.generics.written(id).is_some() {
@@ -47,7 +47,6 @@ impl<'a> Definer<'a> {
         self.lowerer.generics.settle(&polymorphic);
 
         let polymorphic: FxHashMap<FunId, Arc<[Equation]>> = polymorphic.into_iter().collect();
-        let mut functions = Vec::new();
         for &(id, definition) in definitions {
             let instances = match polymorphic.get(&id) {
                 Some(equations) => self.lowerer.polymorphic(id, equations),
@@ -55,9 +54,7 @@ impl<'a> Definer<'a> {
             };
             self.lowerer.finish_instances();
             instances.iter().for_each(|&id| check_function(self.lowerer.system, id, self.lowerer.problems));
-            functions.extend(instances);
         }
-        functions
     }
 
     fn read(&mut self, id: FunId, definition: &Definition, text: &str, mut take: impl FnMut(&mut Self, Equation)) {

@@ -172,11 +172,12 @@ impl<'a> Loader<'a> {
         let own = Arc::new(own);
         let scope = outer.with_file(own.clone());
         let mut definer = Definer::new(&mut self.world, &scope, &mut self.problems);
-        let functions = definer.definitions(&definitions, source.text());
+        definer.definitions(&definitions, source.text());
         definer.claims(&module.claims);
         let queries = self.queries(&module, &scope);
         self.tidy_problems(before);
         let exported = Arc::new(exports(&module, &own, &source));
+        let functions = definitions.iter().map(|&(id, _)| id).collect();
         Some(Arc::new(Checked { file, own, exported, imported, functions, queries }))
     }
 
@@ -186,7 +187,7 @@ impl<'a> Loader<'a> {
         if module == "core" {
             built_in::overload_operators((system, generics), own);
         }
-        built_in::hide_helpers(system, own);
+        built_in::hide_helpers(system, module, own);
         definitions
             .retain(|(id, written)| !(written.equations.is_empty() && built_in::bind((system, generics), own, *id)));
     }

@@ -45,7 +45,7 @@ pub(super) struct Checked {
     pub own: Arc<Declarations>,
     pub exported: Arc<Declarations>,
     pub imported: Imported,
-    /// Those that have equations, each followed by its other instances at numbers.
+    /// Those that are not built in.
     pub functions: Vec<FunId>,
     pub queries: Vec<CheckedQuery>,
 }
@@ -55,6 +55,13 @@ impl World {
     pub fn own_functions(&self) -> Vec<FunId> {
         let roots = self.modules.values().flatten().filter(|checked| self.roots.contains(&checked.file));
         roots.flat_map(|checked| checked.functions.iter().copied()).collect()
+    }
+
+    /// A declared function, and then its instances at the other types of numbers that it is generic over.
+    pub fn numeric_instances(&self, id: FunId) -> Vec<FunId> {
+        let keys = self.generics.written(id).map(|template| template.numeric_keys()).unwrap_or_default();
+        let others = keys.into_iter().skip(1).filter_map(|key| self.generics.instances.get(&(id, key)).copied());
+        [id].into_iter().chain(others).collect()
     }
 
     /// Checks the query that is the text of `file`. The functions that it needs are added.

@@ -34,7 +34,7 @@ pub use rule::{Binding, Clause, Goal, Query, Rule, Variable, introduces_variable
 pub use rulebook::{Rulebook, SharedRule};
 pub use solver::{Solver, Ty};
 pub use substitution::{Meeting, Substitution, decompose, differences, take_apart};
-pub use system::{Claim, Constructor, DataType, Dialect, Function, FunctionKind, System};
+pub use system::{Claim, Collection, Constructor, DataType, Dialect, Function, FunctionKind, System};
 pub use term::{Head, Term, VarId};
 pub use types::{Type, TypeHead};
 pub use typing::Typing;

@@ -28,13 +28,21 @@ pub struct Constructor {
     pub field_names: Vec<String>,
     /// Whether only its own file may name its fields.
     pub is_private: bool,
+    pub collection: Option<Collection>,
     pub span: Span,
+}
+
+/// A type of the prelude whose constructors are never printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collection {
+    Dict,
+    Set,
 }
 
 impl Constructor {
     pub fn unnamed(owner: TypeId) -> Constructor {
         let (name, fields, field_names, span) = Default::default();
-        Constructor { name, owner, fields, field_names, is_private: false, span }
+        Constructor { name, owner, fields, field_names, is_private: false, collection: None, span }
     }
 }
 

@@ -56,7 +56,11 @@ impl Type {
     }
 
     pub fn mentions_functions(&self) -> bool {
-        self.head() == TypeHead::Data(TypeId::ARROW) || deep(|| self.arguments().iter().any(Type::mentions_functions))
+        self.has_part(|part| part.head() == TypeHead::Data(TypeId::ARROW))
+    }
+
+    pub fn has_part(&self, is_wanted: impl Fn(&Type) -> bool + Copy) -> bool {
+        is_wanted(self) || deep(|| self.arguments().iter().any(|part| part.has_part(is_wanted)))
     }
 
     /// Whether it has at most this many parts, counting shared ones each time.

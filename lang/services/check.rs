@@ -41,7 +41,7 @@ pub fn check(program: &Program, limits: &Options, progress: &mut dyn FnMut(&str)
     };
     for id in world.own_functions() {
         progress(&system[id].name);
-        verdicts.extend(checker.function(id).into_iter().map(verdict));
+        verdicts.extend(checker.function(&world.numeric_instances(id)).into_iter().map(verdict));
     }
     // The claims of imported files are proved too, since they may help, but are not reported.
     let is_own = |claim: &&Claim| world.roots.contains(&claim.span.file);

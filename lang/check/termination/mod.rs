@@ -91,7 +91,8 @@ impl Checker<'_> {
             return Err("it takes a function out of a data structure, and may so be applied to itself".to_owned());
         }
         if let Some(callee) = group.iter().find_map(|&id| self.doubtful_callee(Property::Termination, id)) {
-            return Err(format!("it calls `{}`, which is not known to terminate", system[callee].name));
+            let by_name = |name: &str| format!("it calls `{name}`, which is not known to terminate");
+            return Err(self.blame(callee, self.verdict(Property::Termination, callee), by_name));
         }
         let is_recursive = |call: &Term| call.as_function().is_some_and(|callee| self.are_recursive(group[0], callee));
         let pairs: Vec<Pair> = rules()

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::Pair;
 use super::size_change::leads_to;
 use crate::list::List;
-use crate::rules::{Head, Rule, System, Term};
+use crate::rules::{Head, Primitive, Rule, System, Term};
 use crate::stack::deep;
 
 const FUEL: usize = 30_000;
@@ -37,6 +37,8 @@ impl Node {
             Head::Plus(zero, count) => {
                 (one(*zero), vec![Node(Term::plus(*zero, term.argument(0).clone(), count - 1u8), false)])
             }
+            // No equation bounds its value.
+            &Head::Function(id) if Primitive::without_equations(id).is_some() => return None,
             Head::Variable(_) | Head::Apply | Head::Lambda(_) | Head::Bound(_) => return None,
             head => (
                 (head.clone(), *marked),

@@ -5,12 +5,13 @@ use std::ops::ControlFlow;
 
 use dashu_int::UBig;
 
+use super::collections::entries;
 use super::names::Taken;
 use super::notation::{
     APPLICATION, LOOSEST, NEGATION, POWER, SUM, Tightness, infix, is_negation, push_escaped, push_literal,
 };
 use super::{Printer, View};
-use crate::rules::{ConId, Dialect, FunId, Head, Literal, Notation, Phrase, Piece, System};
+use crate::rules::{Collection, ConId, Dialect, FunId, Head, Literal, Notation, Phrase, Piece, System};
 
 const TASKS_BETWEEN_REPORTS: usize = 256;
 const LONGEST_RUN: usize = 256;
@@ -155,6 +156,12 @@ impl<'a, V: View> Layout<'a, '_, V> {
                 self.parenthesise(NEGATION, context);
                 self.tasks.extend([part(0, POWER), Task::Text("-")]);
             }
+            Head::Constructor(id)
+                if let Some(collection) = self.system[id].collection
+                    && let Some(entries) = entries(self.system, self.view, arguments) =>
+            {
+                self.collection(collection, entries, scope);
+            }
             Head::Constructor(ConId::NIL) => self.text.push_str("[]"),
             Head::Constructor(ConId::CONS) => match self.string(arguments) {
                 Some(string) => self.text.push_str(&string),
@@ -181,6 +188,19 @@ impl<'a, V: View> Layout<'a, '_, V> {
                     let given = |(variable, tightness)| Some(argument(*phrase.arguments.get(&variable)?, tightness));
                     word.variable.and_then(given).unwrap_or(Task::Text(&word.text))
                 })),
+            }
+        }
+    }
+
+    fn collection(&mut self, collection: Collection, entries: Vec<[V::Node; 2]>, scope: Scope) {
+        self.text.extend([collection.module(), if entries.is_empty() { "::empty" } else { "::from-list([" }]);
+        let mut after = "])";
+        for entry in entries.into_iter().rev() {
+            let [key, value] = entry.map(|part| Task::Term(part, LOOSEST, scope));
+            self.tasks.push(Task::Text(std::mem::replace(&mut after, ", ")));
+            match collection {
+                Collection::Dict => self.tasks.extend([Task::Text(")"), value, Task::Text(", "), key, Task::Text("(")]),
+                Collection::Set => self.tasks.push(key),
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Terms and types as source text, in one spelling.
 
+mod collections;
 mod layout;
 mod names;
 mod notation;

@@ -59,18 +59,19 @@ impl Type {
         self.has_part(|part| part.head() == TypeHead::Data(TypeId::ARROW))
     }
 
-    pub fn has_part(&self, is_wanted: impl Fn(&Type) -> bool + Copy) -> bool {
-        is_wanted(self) || deep(|| self.arguments().iter().any(|part| part.has_part(is_wanted)))
+    pub fn has_part(&self, is_wanted: impl Fn(&Type) -> bool) -> bool {
+        self.parts().any(is_wanted)
     }
 
-    /// Whether it has at most this many parts, counting shared ones each time.
-    pub fn is_within(&self, parts: usize) -> bool {
+    /// Itself and the types in it, with a shared one each time that it occurs.
+    fn parts(&self) -> impl Iterator<Item = &Type> {
         let mut pending = vec![self];
-        for _ in 0..parts {
-            let Some(part) = pending.pop() else { break };
-            pending.extend(part.arguments());
-        }
-        pending.is_empty()
+        std::iter::from_fn(move || pending.pop().inspect(|part| pending.extend(part.arguments())))
+    }
+
+    /// Whether it has at most this many parts.
+    pub fn is_within(&self, parts: usize) -> bool {
+        self.parts().nth(parts).is_none()
     }
 
     pub fn variables(&self) -> Vec<usize> {
@@ -100,8 +101,8 @@ impl Eq for Type {}
 
 impl std::hash::Hash for Type {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.head().hash(state);
-        self.arguments().iter().for_each(|argument| argument.head().hash(state));
+        const MOST_HASHED_PARTS: usize = 1024;
+        self.parts().take(MOST_HASHED_PARTS).for_each(|part| part.head().hash(state));
     }
 }
 

@@ -6,10 +6,12 @@ mod cases;
 mod checks;
 mod engines;
 mod equivalence;
+mod forms;
 mod generate;
 mod grammar;
 mod notes;
 mod optimiser;
+mod order;
 mod proofs;
 mod syntax;
 

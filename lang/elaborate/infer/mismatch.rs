@@ -5,6 +5,9 @@ use crate::elaborate::advice::foreign_type;
 use crate::rules::{Class, Ty, TypeId};
 use crate::text::{Code, Problem, Span};
 
+/// How a hint that names a conversion starts.
+pub(super) const CONVERT: &str = "convert";
+
 impl Inference<'_> {
     /// Reports a mismatch unless `found` unifies with `expected`.
     pub(super) fn require(&mut self, found: Ty, expected: Ty, span: Span) {
@@ -13,10 +16,10 @@ impl Inference<'_> {
         }
         let [found_text, expected_text] = self.solver.show(self.system, [found, expected]);
         let hint = self
-            .type_variable_hint(found, expected)
+            .conversion_hint(found, expected)
+            .or_else(|| self.type_variable_hint(found, expected))
             .or_else(|| self.type_variable_hint(expected, found))
             .or_else(|| self.function_hint(found, expected).map(str::to_owned))
-            .or_else(|| self.conversion_hint(found, expected))
             .or_else(|| (found_text == expected_text).then(|| "two different types have this name".to_owned()));
         let problem =
             Problem::error(Code::TypeMismatch, span, format!("expected `{expected_text}`, found `{found_text}`"));
@@ -69,13 +72,19 @@ impl Inference<'_> {
         {
             (found, expected, subject) = (these[0], those[0], "each element");
         }
-        let conversion = match (self.solver.class(found)?.default_type(), self.solver.class(expected)?.default_type()) {
+        let (from, to) = (self.solver.class(found)?, self.solver.class(expected)?.default_type());
+        // Nothing converts to a type variable, and from one only what takes its whole class.
+        let takes_all = to == TypeId::FLOAT || Class::INTEGRAL.includes(from) || Class::of(TypeId::FLOAT) == Some(from);
+        if self.solver.rigid_name(expected).is_some() || self.solver.rigid_name(found).is_some() && !takes_all {
+            return None;
+        }
+        let conversion = match (from.default_type(), to) {
             (_, TypeId::FLOAT) => "`to-float`",
             (TypeId::FLOAT, TypeId::INT) => "`round`, `floor` or `ceiling`",
             (TypeId::FLOAT, _) => "`round`, `floor` or `ceiling`, and then `to-number`",
             (_, TypeId::INT) => "`to-int`",
             _ => "`to-number`, which has no value below zero",
         };
-        Some(format!("convert {subject} with {conversion}"))
+        Some(format!("{CONVERT} {subject} with {conversion}"))
     }
 }

@@ -1,12 +1,13 @@
 //! What the operators stand for.
 
 use super::Inference;
+use super::mismatch::CONVERT;
 use crate::elaborate::built_in::operator_named;
 use crate::elaborate::typed::{Expr, Form};
-use crate::rules::{Class, FunId, Ty, TypeId};
+use crate::rules::{FunId, Ty, TypeId};
 use crate::syntax::Operator;
 use crate::syntax::tree::{self, ExprForm, Tree};
-use crate::text::{Code, Problem};
+use crate::text::{Code, Problem, Span};
 
 pub(super) const COMPARED: &str = "compared with `==` or `\\=`";
 
@@ -37,15 +38,16 @@ impl Inference<'_> {
         match (operator, self.operator_function(operator), &expr.parts[1].form) {
             (Operator::Add, _, ExprForm::Numeral(count)) => {
                 let (add, ty) = self.function(FunId::ADD, span);
-                let operand = self.parts_of(ty, TypeId::ARROW, 2, span)[0];
+                let (before, operand) = (self.problems.len(), self.parts_of(ty, TypeId::ARROW, 2, span)[0]);
                 self.require(operand, expected, span);
                 let parts = vec![add, self.check(&expr.parts[0], operand)];
+                self.explain(expr, before, None);
                 Tree { form: Form::Successors(count.clone(), self.note(operand)), parts, span }
             }
             (_, Some(function), _) => {
                 let (before, callee) = (self.problems.len(), self.function(function, span));
                 let call = self.applied(callee, &expr.parts, expected, span);
-                usage(operator).into_iter().for_each(|hint| self.explain(expr, before, hint));
+                self.explain(expr, before, usage(operator));
                 call
             }
             (Operator::Pipe, None, _) => self.pipe(expr, expected),
@@ -68,7 +70,12 @@ impl Inference<'_> {
     fn pipe(&mut self, expr: &tree::Expr, expected: Ty) -> Expr {
         let (argument, ty) = self.infer(&expr.parts[0]);
         let stage = self.solver.data(TypeId::ARROW, vec![ty, expected]);
+        let before = self.problems.len();
         let parts = vec![self.check(&expr.parts[1], stage), argument];
+        if let Some(problem) = self.problems[before..].iter_mut().find(|it| is_mismatch_at(it, expr.parts[1].span)) {
+            let [given] = self.solver.show(self.system, [ty]);
+            problem.hints.push(format!("`|>` gives it a `{given}`, as its last argument"));
+        }
         Tree { form: Form::Application, parts, span: expr.span }
     }
 
@@ -82,27 +89,30 @@ impl Inference<'_> {
                 self.applied(callee, &expr.parts, expected, span)
             }
         };
-        // No conversion would make a negative number fit.
-        if self.solver.class(expected).is_some_and(|class| !Class::SIGNED.includes(class)) {
-            self.problems[before..].iter_mut().take(1).for_each(|problem| problem.hints.clear());
-        }
-        self.explain(expr, before, "a `number` is never negative: a minus needs an `int` or a `float`");
+        self.explain(expr, before, Some("a `number` is never negative: a minus needs an `int` or a `float`"));
         negated
     }
 
-    /// Adds `hint` to the first mismatch, of those from `before` on, at an operation or at one of its operands.
-    fn explain(&mut self, operation: &tree::Expr, before: usize, hint: &str) {
-        let is_here = |problem: &&mut Problem| {
-            let mut places = [operation].into_iter().chain(&operation.parts).map(|expr| expr.span);
-            problem.code == Code::TypeMismatch && places.any(|span| span == problem.labels[0].0)
-        };
-        if let Some(problem) = self.problems[before..].iter_mut().find(is_here) {
-            problem.hints.push(hint.to_owned());
+    /// Of the mismatches from `before` on, keeps one for an operation and its operands, and tells the operator's `usage`.
+    fn explain(&mut self, operation: &tree::Expr, before: usize, usage: Option<&str>) {
+        let places = || [operation].into_iter().chain(&operation.parts).map(|expr| expr.span);
+        let is_here = |problem: &Problem| places().any(|span| is_mismatch_at(problem, span));
+        let Some(first) = self.problems[before..].iter().position(is_here).map(|index| before + index) else { return };
+        self.problems.extract_if(first + 1.., |problem| is_here(problem)).for_each(drop);
+        let (problem, Some(usage)) = (&mut self.problems[first], usage) else { return };
+        // Where the result does not fit, another operator is wanted, and not a conversion.
+        if is_mismatch_at(problem, operation.span) {
+            problem.hints.retain(|hint| !hint.starts_with(CONVERT));
         }
+        problem.hints.push(usage.to_owned());
     }
 }
 
-/// What an operator that does not take every kind of number is for.
+fn is_mismatch_at(problem: &Problem, span: Span) -> bool {
+    problem.code == Code::TypeMismatch && problem.labels[0].0 == span
+}
+
+/// What an operator is for, if it is easily taken for another.
 fn usage(operator: Operator) -> Option<&'static str> {
     match operator {
         Operator::Quotient => Some("`/` divides floats; `div` divides whole numbers, rounding down"),

@@ -163,6 +163,9 @@ impl<'a> Inference<'a> {
         let (candidates, Name { text, span }) = (self.candidates(index), &self.accesses[index].fields[0].0);
         let names = Vec::from_iter(candidates.iter().take(8).map(|&id| self.system[id].name.as_str()));
         self.problems.push(match names.first() {
+            None if self.accesses[index].fields.len() > 1 => {
+                Problem::error(Code::Field, *span, "no constructor in scope has all of these fields")
+            }
             None => Problem::error(Code::Field, *span, format!("no type in scope has a field `{text}`")),
             Some(first) => Problem::error(Code::Field, *span, format!("several types have a field `{text}`"))
                 .label(format!("it may be that of `{}`", names.join("` or `")))

@@ -117,6 +117,8 @@ builtins! {
     /// The code of a suspension that holds a call that was put off, or a frame that waited for one.
     Restart(1, 0),
     Continue(1, 0),
+    /// The code of a suspension that reads back as its first field, and has got as far as its second.
+    Begun(1, 0),
     /// Gives the word in its frame.
     Give(0, 1),
     Unify(2, 0),

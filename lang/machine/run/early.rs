@@ -21,7 +21,7 @@ impl Machine {
         });
         let Some(outermost) = outermost else { return Ok(count) };
         let end = outermost.start + (code[outermost.label].frame_size as u64 + 1) * WORD;
-        let has_room = self.store.has_room(3 * (top - end), self.memory_limit);
+        let has_room = self.store.has_room(3 * (top - end) + self.room_for_origins(outermost), self.memory_limit);
         let Some(mut inner) = has_room.then(|| self.suspend_call()).flatten() else { return Ok(count) };
 
         while let Some(frame) = self.store.pure_frame_below(self.store.get(SP), &self.code)
@@ -32,6 +32,16 @@ impl Machine {
         self.store.set_argument(0, inner);
         self.next = outermost.label;
         Ok(count)
+    }
+
+    /// What `keeping_origin` takes for the frames above `outermost`.
+    fn room_for_origins(&self, outermost: Frame) -> u64 {
+        let below = |frame: &Frame| self.store.pure_frame_below(frame.start, &self.code);
+        let frames = std::iter::successors(self.store.pure_frame_below(self.store.get(SP), &self.code), below);
+        let above = frames.take_while(|frame| self.code.shows_suspensions && frame.start != outermost.start);
+        let cells = above.filter_map(|frame| frame.owner(&self.code)).map(|place| self.store.memory[place]);
+        let whole = cells.filter(|cell| self.store.memory[cell.0].is_header());
+        whole.map(|cell| (self.store.header(cell).size() as u64 + 4) * WORD).sum()
     }
 
     /// What the top frame is about to get.
@@ -71,15 +81,33 @@ impl Machine {
             let fields = [self.store.memory.slice(frame.start, size), &[inner]].concat();
             Word(self.store.allocate(Builtin::Continue.header(size + 1), fields))
         };
-        // One that is still whole stays so if it may be shown.
         if let Some((_, cell)) = owner
             && self.store.resolve(suspension) != cell
-            && (!self.code.shows_suspensions || self.store.header(cell).id() == Builtin::Blackhole as usize)
         {
-            self.store.settle(cell, suspension);
+            let stand_in = self.keeping_origin(cell, suspension);
+            self.store.settle(cell, stand_in);
         }
         self.store.set(SP, frame.start);
         Ok(suspension)
+    }
+
+    /// What takes the place of `cell`, of whose work `rest` is left. If it may be shown, it still reads as it did.
+    fn keeping_origin(&mut self, cell: Word, rest: Word) -> Word {
+        if !self.code.shows_suspensions || !self.store.memory[cell.0].is_header() {
+            return rest;
+        }
+        let header = self.store.header(cell);
+        let origin = match self.code[Label(header.id())].target {
+            Target::Builtin(Builtin::Begun) => self.store.field(cell, 0),
+            Target::Builtin(_) => return rest,
+            _ => Word(self.store.allocate(header, self.store.fields(cell).to_vec())),
+        };
+        Word(self.store.allocate(Builtin::Begun.header(2), [origin, rest]))
+    }
+
+    pub(super) fn finish_begun(&mut self, cell: Word) -> Next {
+        self.store.push_frame(&[cell], Builtin::Settle);
+        self.force(self.store.field(cell, 1))
     }
 
     pub(super) fn restart(&mut self, cell: Word) -> Next {

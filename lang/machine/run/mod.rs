@@ -197,6 +197,7 @@ impl Machine {
             }
             Builtin::Restart => self.restart(first),
             Builtin::Continue => self.continue_frame(first),
+            Builtin::Begun => self.finish_begun(first),
             Builtin::Give => {
                 let [result] = store.pop_frame();
                 self.give(result)

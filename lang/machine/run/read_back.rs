@@ -1,7 +1,7 @@
 //! The heap seen as source terms. A suspension reads as the term that it was compiled from.
 
 use super::Machine;
-use crate::machine::code::Label;
+use crate::machine::code::{Builtin, Label};
 use crate::machine::core::Origin;
 use crate::machine::store::{Number, Shape};
 use crate::machine::word::{Kind, WORD, Word};
@@ -85,6 +85,9 @@ impl<'a> HeapView<'a> {
             (word, _) if let Some(literal) = store.as_literal(word) => return Head::Literal(literal),
             (word, Shape::Immediate) => return self.immediate(word),
             (word, Shape::Variable(_)) => return Head::Variable(word.0 as usize),
+            (word, Shape::Suspension(header)) if header.id() == Builtin::Begun as usize => {
+                return self.word(store.field(word, 0), arguments);
+            }
             (word, Shape::Object(header) | Shape::Suspension(header)) => (word, header),
         };
         if let Some(zero) = header.zero() {

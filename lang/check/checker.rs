@@ -9,9 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ground::Universe;
 use super::termination::SizeBounds;
 use super::{Budget, Finding, Property, Verdict};
-use crate::rules::print::show_type;
+use crate::rules::print::{Printer, Terms, show_type};
 use crate::rules::{FunId, FunctionKind, Goal, Head, Notation, Rule, System, Term, Type};
 
+const LONGEST_QUOTED_PHRASE: usize = 60;
 const MOST_ENUMERATED_TERMS: usize = 3000;
 
 pub struct Checker<'a> {
@@ -174,7 +175,12 @@ impl<'a> Checker<'a> {
     pub(super) fn blame(&self, other: FunId, verdict: &Verdict, by_name: impl Fn(&str) -> String) -> String {
         match (&self.system[other].notation, verdict) {
             (Notation::Phrase(_), Verdict::Maybe(doubt)) => doubt.clone(),
-            (Notation::Phrase(_), Verdict::No { problem, .. }) => problem.message.clone(),
+            (Notation::Phrase(_), _) => {
+                let arguments = vec![Term::variable(0); self.system[other].parameters.len()];
+                let mut printer = Printer::new(self.system);
+                printer.name(0, "…".to_owned());
+                by_name(&printer.abridged(&Terms(None), &Term::call(other, arguments), LONGEST_QUOTED_PHRASE))
+            }
             _ => by_name(&self.system[other].name),
         }
     }

@@ -22,8 +22,8 @@ pub fn size(term: &Term) -> usize {
     term.subterms(|_| true).map(weight).fold(0, usize::saturating_add)
 }
 
-/// A type variable stands for `number`, a type of literals for a few and those that the program mentions, and a
-/// function type for nothing.
+/// A type variable stands for `number`, a type of literals for a few and those that the program mentions, a `dict` for
+/// the empty one, and a function type for nothing.
 pub struct Universe<'a> {
     system: &'a System,
     budget: &'a Budget,
@@ -40,14 +40,17 @@ impl<'a> Universe<'a> {
             .iter()
             .flat_map(|function| &function.rules)
             .chain(system.claims.iter().flat_map(|claim| &claim.equations));
-        let terms =
-            rules.flat_map(|rule: &Rule| rule.body().chain([&rule.left])).flat_map(|term| term.subterms(|_| true));
-        let mut literals: IndexSet<Term> =
-            terms.filter(|term| matches!(term.head(), Head::Literal(_))).cloned().collect();
-        let floats = [0.0, 1.0, -1.0].into_iter().filter_map(Float::new).map(Literal::Float);
+        let mentioned = rules.flat_map(|rule: &Rule| {
+            let parts = rule.body().chain([&rule.left]).flat_map(|term| term.subterms(|_| true));
+            let literals = parts.filter_map(|part| if let Head::Literal(it) = part.head() { Some(it) } else { None });
+            // The numbers of the library, such as those that it hashes with, say nothing about the program.
+            literals.filter(|literal| literal.type_id() == TypeId::CHAR || !system.library.contains(&rule.span.file))
+        });
         let integers = [0, 1, -1].map(|value| Literal::Integer(value.into()));
-        let samples = ['a', 'b'].map(Literal::Character).into_iter().chain(integers).chain(floats);
-        literals.extend(samples.map(|literal| Term::leaf(Head::Literal(literal))));
+        let floats = [0.0, 1.0, -1.0].into_iter().filter_map(Float::new).map(Literal::Float);
+        let all =
+            integers.into_iter().chain(floats).chain(mentioned.cloned()).chain(['a', 'b'].map(Literal::Character));
+        let literals: IndexSet<Term> = all.map(|literal| Term::leaf(Head::Literal(literal))).collect();
         Universe { system, budget, literals: literals.into_iter().collect(), known: FxHashMap::default(), most_terms }
     }
 
@@ -85,7 +88,7 @@ impl<'a> Universe<'a> {
             }
             TypeHead::Data(id) => {
                 let mut terms = Vec::new();
-                for &constructor in &system[id].constructors {
+                for &constructor in system[id].constructors.iter().filter(|&&own| !system.has_invariant(own)) {
                     let fields: Vec<Type> =
                         system[constructor].fields.iter().map(|field| field.instantiate(ty.arguments())).collect();
                     for row in self.rows(&fields, inner)? {

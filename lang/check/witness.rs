@@ -49,6 +49,11 @@ impl Checker<'_> {
     /// Runs a ground term, as far as its first two values.
     pub(super) fn replay(&self, term: &Term, goals: Vec<Goal>, strategy: Strategy, steps: u64) -> Replay {
         let query = query(term.clone(), goals, &[]);
+        // Narrowing may have guessed a dict that no program can make.
+        let is_forged = |part: &Term| matches!(*part.head(), Head::Constructor(id) if self.system.has_invariant(id));
+        if query.terms().flat_map(|term| term.subterms(|_| true)).any(is_forged) {
+            return Replay { values: Vec::new(), outcome: None };
+        }
         let engine: Box<dyn Engine> = match Driver::new(self.system, &query, strategy) {
             Some(driver) => Box::new(driver),
             None => Box::new(Need::new(self.system, &query)),

@@ -159,6 +159,7 @@ impl<'a> Loader<'a> {
         let outer = base.with_layers(imported.0.clone());
 
         let World { system, generics, .. } = &mut self.world;
+        system.library.extend(prelude::is_embedded(&source).then_some(file));
         let (before, first_function) = (self.problems.len(), system.functions.len());
         let mut own = declare((system, generics), &module, &outer, &mut self.problems);
         if self.problems.len() > before {

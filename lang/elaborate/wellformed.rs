@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::rules::print::{Printer, Terms};
-use crate::rules::{FunId, FunctionKind, Rule, Substitution, System, Term, expand_otherwise, overlapping_pairs};
+use crate::rules::{FunId, FunctionKind, Rule, Scan, Substitution, System, Term, expand_otherwise, overlapping_pairs};
 use crate::text::{Code, Problem};
 
 pub const MOST_OTHERWISE_VARIABLES: usize = 2_000_000;
@@ -29,7 +29,7 @@ pub fn with_otherwise(
     }
     let listed = rules.len();
     for rule in &otherwise {
-        match expand_otherwise(system, &rules[..listed], rule, MOST_OTHERWISE_VARIABLES) {
+        match expand_otherwise(system, &rules[..listed], rule, Scan::CommonFirst, MOST_OTHERWISE_VARIABLES) {
             Some(cases) if cases.is_empty() => {
                 problems.push(Problem::warning(
                     Code::Otherwise,

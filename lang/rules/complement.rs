@@ -14,16 +14,27 @@ const MOST_UNLISTED_NUMERALS: usize = 32;
 /// What another left-hand side still asks of the variables of the `otherwise` equation.
 type Demands = Vec<(VarId, Term)>;
 
+/// Which part of the arguments is looked at next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scan {
+    /// The leftmost that all the other left-hand sides need, if there is one.
+    CommonFirst,
+    /// The leftmost that the first of them needs, as when they are tried in turn.
+    InTurn,
+}
+
 /// `None` if the equations would have more than `limit` variables in all.
 pub fn expand_otherwise<'r>(
     system: &System,
     others: impl IntoIterator<Item = &'r Rule>,
     otherwise: &Rule,
+    scan: Scan,
     limit: usize,
 ) -> Option<Vec<Rule>> {
     let patterns = |rule: &Rule| Term::tuple(rule.patterns().to_vec());
     let rows = others.into_iter().filter_map(|other| demands(&patterns(otherwise), &patterns(other))).collect();
-    let mut expansion = Expansion { system, rule: otherwise.clone(), splits: Vec::new(), found: Vec::new(), limit };
+    let mut expansion =
+        Expansion { system, rule: otherwise.clone(), splits: Vec::new(), found: Vec::new(), scan, limit };
     expansion.cover(rows)?;
     Some(expansion.found)
 }
@@ -44,6 +55,7 @@ struct Expansion<'a> {
     /// The cases on the path to here.
     splits: Vec<(VarId, Case)>,
     found: Vec<Rule>,
+    scan: Scan,
     limit: usize,
 }
 
@@ -56,7 +68,7 @@ impl Expansion<'_> {
         let demand =
             |row: &Demands, variable| row.iter().find(|(id, _)| *id == variable).map(|(_, pattern)| pattern.clone());
         let needed = first.iter().find(|(id, _)| rows.iter().all(|row| demand(row, *id).is_some()));
-        let (variable, sample) = needed.unwrap_or(&first[0]).clone();
+        let (variable, sample) = needed.filter(|_| self.scan == Scan::CommonFirst).unwrap_or(&first[0]).clone();
 
         // Rows whose root is rigid go only to their own case.
         let mut rigid: IndexMap<Head, Vec<&Demands>> = IndexMap::new();

@@ -22,7 +22,7 @@ mod types;
 mod typing;
 
 pub use class::Class;
-pub use complement::expand_otherwise;
+pub use complement::{Scan, expand_otherwise};
 pub use features::{Feature, features_of};
 pub use generality::keeps_types;
 pub use ids::{ConId, FunId, TypeId};

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{ConId, FunId, Head, Notation, Primitive, Rule, Term, Type, TypeHead, TypeId};
 use crate::revisits::Revisits;
-use crate::text::Span;
+use crate::text::{FileId, Span};
 
 #[derive(Clone, Debug)]
 pub struct DataType {
@@ -90,6 +90,8 @@ pub struct System {
     pub functions: Vec<Arc<Function>>,
     pub claims: Vec<Claim>,
     pub dialect: Dialect,
+    /// The modules of the prelude that were imported.
+    pub library: Vec<FileId>,
 }
 
 impl Default for System {
@@ -113,6 +115,7 @@ impl Default for System {
             functions: Primitive::declarations().into_iter().map(Arc::new).collect(),
             claims: Vec::new(),
             dialect: Dialect::Talos,
+            library: Vec::new(),
         }
     }
 }
@@ -186,6 +189,11 @@ impl System {
     /// The fields of all the constructors of a type.
     pub fn fields_of(&self, id: TypeId) -> impl Iterator<Item = &Type> {
         self[id].constructors.iter().flat_map(|&constructor| &self[constructor].fields)
+    }
+
+    /// Whether `constructor` makes a node of a `dict`, whose fields only its module knows how to choose.
+    pub fn has_invariant(&self, constructor: ConId) -> bool {
+        self[constructor].collection == Some(Collection::Dict) && !self[constructor].fields.is_empty()
     }
 
     pub fn successor(&self, zero: ConId) -> ConId {

@@ -139,10 +139,13 @@ fn limits_stop_a_check_and_a_model() {
 fn the_prelude_is_clean_and_its_claims_are_proved() {
     for (name, text) in crate::elaborate::MODULES {
         for Verdict { property, subject, answer, witness, .. } in verdicts(&load(text)) {
-            let is_stream = name == "streams" && property == Property::Termination;
-            let is_partial = name == "core"
-                && property == Property::Completeness
-                && ["head", "tail", "div", "mod", "code-char"].contains(&subject.as_str());
+            let is_one_of = |names: &[&str]| names.contains(&subject.as_str());
+            // Nothing is known yet of counting on `int`.
+            let is_stream = property == Property::Termination && (name == "streams" || is_one_of(&["range"]));
+            let may_overflow = is_one_of(&["sum", "product", "from", "read-float", "float'"]);
+            let needs_more = is_one_of(&["head", "tail", "maximum", "minimum", "maximum-on", "minimum-on", "chunks"]);
+            let is_partial = property == Property::Completeness
+                && (may_overflow || needs_more || is_one_of(&["div", "mod", "code-char"]));
             assert!(
                 answer == "yes" || is_stream || is_partial,
                 "{name}: {property:?} of {subject} is {answer}: {witness:?}"

@@ -144,7 +144,12 @@ type Value = Option<Rc<(String, Vec<Part>)>>;
 #[derive(Clone)]
 struct Part(Value);
 
-type Environment = Vec<(usize, Value)>;
+#[derive(Clone)]
+struct Environment {
+    values: Vec<(usize, Value)>,
+    /// Whether a clash rules a pattern out even after a part without a value.
+    looks_ahead: bool,
+}
 
 fn value(name: impl ToString, fields: impl IntoIterator<Item = Value>) -> Value {
     Some(Rc::new((name.to_string(), fields.into_iter().map(Part).collect())))
@@ -158,18 +163,21 @@ fn holds(test: &Option<Test>, environment: &Environment) -> Option<bool> {
     test.as_ref().map_or(Some(true), |[left, right]| Some(integer(left, environment)? < integer(right, environment)?))
 }
 
-/// From left to right. `None` if that comes to a part without a value.
+/// From left to right. `None` if a part without a value is in the way.
 fn matches(pattern: &Tree, subject: &Value, environment: &mut Environment) -> Option<bool> {
     match pattern {
-        Tree::Variable(id) => environment.push((*id, subject.clone())),
+        Tree::Variable(id) => environment.values.push((*id, subject.clone())),
         Tree::Construct(name, fields) => {
             let (own, parts) = &**subject.as_ref()?;
+            let mut outcome = Some(own == name);
             for (field, Part(part)) in fields.iter().zip(parts).filter(|_| own == name) {
-                if !matches(field, part, environment)? {
-                    return Some(false);
+                match matches(field, part, environment) {
+                    Some(true) => {}
+                    None if environment.looks_ahead => outcome = None,
+                    decided => return decided,
                 }
             }
-            return Some(own == name);
+            return outcome;
         }
         _ => unreachable!(),
     }
@@ -197,14 +205,14 @@ fn draw(element: &Tree, qualifiers: &[Qualifier], list: Value, environment: &Env
 
 fn evaluate(tree: &Tree, environment: &Environment) -> Value {
     match tree {
-        Tree::Variable(id) => environment.iter().rfind(|(own, _)| own == id).unwrap().1.clone(),
+        Tree::Variable(id) => environment.values.iter().rfind(|(own, _)| own == id).unwrap().1.clone(),
         Tree::Construct(name, fields) => value(name, fields.iter().map(|field| evaluate(field, environment))),
         Tree::Subtract(sides) => value(integer(&sides[0], environment)? - integer(&sides[1], environment)?, []),
         Tree::Size(shape) => evaluate(shape, environment)?.1.first()?.0.clone(),
         Tree::Let(parts) => {
             let mut inner = environment.clone();
             if matches(&parts[0], &evaluate(&parts[1], environment), &mut inner) != Some(true) {
-                inner.extend(variables(&parts[0]).into_iter().map(|id| (id, None)));
+                inner.values.extend(variables(&parts[0]).into_iter().map(|id| (id, None)));
             }
             evaluate(&parts[2], &inner)
         }
@@ -243,17 +251,22 @@ fn lowered_forms_agree_with_a_direct_evaluator() {
             let (answers, outcome) = run(&program, query, &Options { duplicates: true, ..options.clone() });
             (Vec::from_iter(answers.iter().map(|answer| answer.value().to_owned())), outcome)
         };
-        let expected = text(&evaluate(&tree, &Vec::new()));
-        let expected = Vec::from_iter(expected.iter().flat_map(|it| values(it, &Options::default()).0));
+        // A `case` has a value wherever matching from left to right gives one, and may see a later clash first.
+        let [least, most] = [false, true].map(|looks_ahead| {
+            let value = text(&evaluate(&tree, &Environment { values: Vec::new(), looks_ahead }));
+            Vec::from_iter(value.iter().flat_map(|it| values(it, &Options::default()).0))
+        });
         for options in &machines(&Options::default())[..2] {
-            assert_eq!(values("main", options), (expected.clone(), Outcome::Exhausted), "{source}\n{options:?}");
+            let (found, outcome) = values("main", options);
+            let is_right = outcome == Outcome::Exhausted && (found == least || found == most);
+            assert!(is_right, "{source}\n{options:?} gives {found:?}, and not {least:?}");
         }
         // A strict strategy may lose the value, and any may run out of steps.
         for strategy in [Strategy::Name, Strategy::Value] {
             let (found, outcome) = values("main", &Options { strategy, steps: Some(3000), ..Options::default() });
             let may_lose = found.is_empty() && (strategy == Strategy::Value || outcome != Outcome::Exhausted);
-            assert!(found == expected || may_lose, "{source}\n{strategy} gives {found:?}");
+            assert!(found == least || found == most || may_lose, "{source}\n{strategy} gives {found:?}");
         }
-        !expected.is_empty()
+        !least.is_empty()
     });
 }

@@ -12,7 +12,7 @@ impl Sentence<'_, '_> {
     pub(super) fn bindings(&mut self, parts: &[Expr], types: &[TypeIndex]) -> Term {
         let [pattern, term, rest @ ..] = parts else { return self.term(&parts[0]) };
         let Some(captured) = self.captured([pattern].into_iter().chain(rest)) else { return refused() };
-        let (ty, span) = (self.ty(types[0]), pattern.span.to(parts[parts.len() - 1].span));
+        let (ty, span) = (self.ty(types[0]), self.wording().with_keyword(pattern.span.to(parts[parts.len() - 1].span)));
 
         let mut pieces = self.opening(pattern);
         pieces.push(self.wording().between(term.span.end, span.end));
@@ -51,7 +51,8 @@ impl Sentence<'_, '_> {
     fn selector(&mut self, pattern: &Expr, ty: &Type, slot: SlotId) -> FunId {
         let mut pieces = self.opening(pattern);
         pieces.push(Piece::text(format!(" in {}", self.inferred.slots[slot].name)));
-        let (leading, result, span) = (vec![ty.clone()], self.slot_type(slot), pattern.span);
+        let (leading, result, span) =
+            (vec![ty.clone()], self.slot_type(slot), self.wording().with_keyword(pattern.span));
         let id = self.lift(Outline { leading, captured: &[], result, tightness: LOOSEST, pieces, span });
         let rule = self.rule((id, &[]), span, |this| (vec![this.pattern(pattern)], this.occurrence(slot)));
         self.lowerer.system[id].rules.push(rule);

@@ -9,7 +9,7 @@ use crate::elaborate::typed::{Expr, SlotId, TypeIndex, free_slots};
 use crate::elaborate::wellformed::{LONGEST_QUOTED_TERM, MOST_OTHERWISE_VARIABLES};
 use crate::rules::print::{APPLICATION, LOOSEST, Printer, Terms};
 use crate::rules::{FunId, Head, Piece, Rule, Substitution, Term, Type, TypeId, Variable};
-use crate::rules::{expand_otherwise, overlapping_pairs};
+use crate::rules::{Scan, expand_otherwise, overlapping_pairs};
 use crate::text::{Code, Problem, Span};
 
 /// A larger term that several equations need becomes a function.
@@ -134,7 +134,7 @@ impl Sentence<'_, '_> {
         others: impl IntoIterator<Item = &'r Rule>,
         rule: &Rule,
     ) -> Option<Vec<Rule>> {
-        let parts = expand_otherwise(self.lowerer.system, others, rule, MOST_OTHERWISE_VARIABLES);
+        let parts = expand_otherwise(self.lowerer.system, others, rule, Scan::InTurn, MOST_OTHERWISE_VARIABLES);
         if parts.is_none() {
             let problem =
                 Problem::error(Code::TooLarge, rule.span, "the earlier patterns leave too many cases for this");
@@ -171,7 +171,7 @@ impl Sentence<'_, '_> {
         let system = &*self.lowerer.system;
         let left_by = |earlier: Vec<usize>, rule: &Rule| {
             let sure = earlier.into_iter().filter(|&at| !is_guarded[at]).map(|at| &headings[at]);
-            expand_otherwise(system, sure, rule, MOST_OTHERWISE_VARIABLES)
+            expand_otherwise(system, sure, rule, Scan::CommonFirst, MOST_OTHERWISE_VARIABLES)
         };
         for (heading, earlier) in headings.iter().zip(overlaps(headings)) {
             if left_by(earlier, heading).is_some_and(|parts| parts.is_empty()) {

@@ -60,7 +60,7 @@ impl Sentence<'_, '_> {
         let Some(captured) = self.captured([pattern, rest.element].into_iter().chain(later.parts)) else {
             return refused();
         };
-        let (result, span) = (self.ty(rest.result), pattern.span.to(source.span));
+        let (result, span) = (self.ty(rest.result), self.wording().with_keyword(pattern.span.to(source.span)));
         let tail_type = tail.is_some().then(|| result.clone());
         let leading = [ty.clone()].into_iter().chain(tail_type.clone()).collect();
         let (tightness, pieces) =

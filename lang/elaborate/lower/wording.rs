@@ -24,6 +24,13 @@ impl Wording {
         self.between(span.start, span.end)
     }
 
+    /// `span`, and the word before it.
+    pub fn with_keyword(&self, span: Span) -> Span {
+        let before = &self.words[..self.starts.partition_point(|&own| own < span.start)];
+        let keyword = before.iter().rposition(|word| &*word.text != " ").filter(|&at| &*self.words[at].text != ",");
+        Span { start: keyword.map_or(span.start, |at| self.starts[at]), ..span }
+    }
+
     pub fn between(&self, start: usize, end: usize) -> Piece {
         let [first, last] = [start, end].map(|offset| self.starts.partition_point(|&own| own < offset));
         Piece::Words(first..last)

@@ -118,3 +118,12 @@ fn examples_and_prelude_give_the_same_answers_on_every_machine() {
         }
     }
 }
+
+#[test]
+fn the_modules_of_the_first_release_share_no_name() {
+    let modules = ["lists", "sorting", "option", "streams", "search", "strings", "integers", "maps", "sets"];
+    let program = load(&modules.map(|module| format!("import {module}.")).join("\n"));
+    for name in program.names() {
+        assert!(program.type_of(name).is_ok(), "{name}");
+    }
+}

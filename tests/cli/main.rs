@@ -8,6 +8,7 @@ mod large;
 mod lsp;
 mod machine;
 mod manual;
+mod modules;
 mod pictures;
 mod pipes;
 mod prompt;

@@ -141,11 +141,12 @@ impl Scope {
         self.find(name, span, |file| &file.types)?.ok_or_else(|| {
             let known = self.offered().flat_map(|file| file.types.keys().map(String::as_str));
             let qualified = self.qualified_spellings(name, |file| &file.types).pop();
+            let is_known = |meant: &&str| self.files().any(|file| file.types.contains_key(*meant));
             let question = |meant| format!("did you mean `{meant}`?");
             let hint = qualified
                 .map(question)
                 .or_else(|| missing_type_import(name))
-                .or_else(|| foreign_type(name).or_else(|| closest(name, known)).map(question));
+                .or_else(|| foreign_type(name).filter(is_known).or_else(|| closest(name, known)).map(question));
             let unknown = || Problem::error(Code::UnknownType, span, format!("unknown type `{name}`")).maybe_hint(hint);
             self.refusal_of_private(name, span).unwrap_or_else(unknown)
         })

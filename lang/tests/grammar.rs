@@ -101,7 +101,8 @@ fn the_point_after_binders_ends_them() {
 #[test]
 fn a_point_is_a_full_stop_if_nothing_else_fits() {
     let heads = ["function add(M,N:number):number.", "lemma sums.", "data t = new.operator.add(M,N:t):t."];
-    let texts: [&[&str]; 5] = [
+    let texts: [&[&str]; 6] = [
+        &["0<suc(N).", "M<0=false."],
         &["M+0=M.", "M+(N+1)=(M+N)+1."],
         &["M+1=1.", "0+N=N."],
         &["0<N+1.", "M+1<N+1 where M<N."],

@@ -44,7 +44,7 @@ fn the_helpers_of_the_prelude_clash_with_no_import() {
     assert_eq!(sandbox.talos(&["run", "a.talos", "--json"]).fields("answer", "value"), ["\"7\""]);
     sandbox.write("b.talos", "import strings. ?- digit'(7).");
     let ran = sandbox.talos(&["run", "b.talos"]);
-    assert!(ran.err.contains("unknown-name") && !ran.err.contains("import strings.`"), "{ran:?}");
+    assert!(ran.err.contains("error[private]") && !ran.err.contains("import strings.`"), "{ran:?}");
 }
 
 #[test]

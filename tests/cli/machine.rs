@@ -59,3 +59,10 @@ fn facts_and_the_clauses_beside_them_are_one_choice() {
         ["depth", "breadth"].map(|search| run(&program, &["-q", "N when size(N)", "--search", search]));
     assert_eq!((breadth.lines().count(), breadth), (42, depth));
 }
+
+#[test]
+fn a_shared_call_that_is_put_off_keeps_its_work_where_an_answer_may_show_it() {
+    let query = "d::size(all-scores) when Shown = 1";
+    let ran = Sandbox::new().talos(&["run", "examples/games.talos", "-q", query, "--steps", "30000000"]);
+    assert_eq!(ran.ending(0), "!Value = 5478, Shown = 1\n");
+}

@@ -42,7 +42,8 @@ fn every_command_that_loads_a_program_takes_folders() {
 
 #[test]
 fn a_path_starts_from_the_importing_file_and_one_file_is_one_module() {
-    let sandbox = Sandbox::with("main.talos", r#"import "a/one.talos" as x. import "b/two.talos". ?- x::made == unique."#);
+    let sandbox =
+        Sandbox::with("main.talos", r#"import "a/one.talos" as x. import "b/two.talos". ?- x::made == unique."#);
     ["a", "b"].into_iter().for_each(|folder| fs::create_dir(sandbox.path(folder)).unwrap());
     sandbox.write("a/one.talos", r#"import "../b/two.talos". function made:two::only. made = unique. end."#);
     sandbox.write("b/two.talos", "data only = new. constructor. unique. end.");
@@ -76,5 +77,8 @@ fn a_module_of_the_program_wins_over_the_prelude_and_text_over_strings() {
     let sandbox = Sandbox::with("own.talos", constant("span", 7));
     let query = "?- (span, is-letter('é'), strings::is-letter('é'), lists::span(odd, [2])).";
     sandbox.write("main.talos", format!("import own. import text. import lists. import strings. {query}"));
-    assert_eq!(sandbox.talos(&["run", "main.talos", "--json"]).fields("answer", "value"), ["(7, true, false, ([], [2]))"]);
+    assert_eq!(
+        sandbox.talos(&["run", "main.talos", "--json"]).fields("answer", "value"),
+        ["(7, true, false, ([], [2]))"]
+    );
 }

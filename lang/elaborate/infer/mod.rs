@@ -92,8 +92,9 @@ impl Inference<'_> {
 
     fn annotation(&mut self, expr: &TypeExpr) -> Ty {
         let Inference { scope, problems, type_names, .. } = self;
+        let before = problems.len();
         let ty = TypeReader { scope, variables: type_names, problems }.read(expr);
-        self.solver.import(&ty, &mut self.type_variables)
+        if problems.len() > before { self.solver.fresh() } else { self.solver.import(&ty, &mut self.type_variables) }
     }
 
     /// Keeps `ty` for lowering.

@@ -5,9 +5,12 @@ use dashu_int::UBig;
 use super::Inference;
 use crate::elaborate::advice::Advisor;
 use crate::elaborate::declare::MOST_FIELDS;
+use crate::elaborate::generics::Dependence;
 use crate::elaborate::scope::Entity;
 use crate::elaborate::typed::{Expr, Form, Mention};
-use crate::rules::{Binding, Class, Dialect, Float, FunId, FunctionKind, Literal, Primitive, Ty, Type, TypeId};
+use crate::rules::{
+    Binding, Class, Dialect, Float, FunId, FunctionKind, Literal, Primitive, Ty, Type, TypeHead, TypeId,
+};
 use crate::stack::deep;
 use crate::syntax::tree::{self, Binder, ExprForm, Tree};
 use crate::text::{Code, Problem, Span, plural};
@@ -177,9 +180,10 @@ impl Inference<'_> {
         expected: Ty,
         span: Span,
     ) -> Expr {
-        let mut types = Vec::new();
+        let (mut types, most) = (Vec::new(), self.most_arguments(&callee));
         while types.len() < arguments.len() {
-            let Some(parts) = self.solver.expect_data(ty, TypeId::ARROW, 2) else {
+            let Some(parts) = (types.len() < most).then(|| self.solver.expect_data(ty, TypeId::ARROW, 2)).flatten()
+            else {
                 self.refuse_arguments(&callee, types.len(), arguments.len(), span);
                 types.resize_with(arguments.len(), || self.solver.fresh());
                 ty = expected;
@@ -200,6 +204,16 @@ impl Inference<'_> {
             self.warn_if_never_false(negated);
         }
         Tree { form: Form::Application, parts, span }
+    }
+
+    /// A result that is ordered, as that of `max` is, cannot be a function, though its type is a variable.
+    fn most_arguments(&self, callee: &Expr) -> usize {
+        let Form::Generic(index) = callee.form else { return usize::MAX };
+        let template = &self.generics.templates[&self.mentions[index].function];
+        match template.result.head() {
+            TypeHead::Variable(own) if template.dependences[own] == Dependence::Ordered => template.parameters.len(),
+            _ => usize::MAX,
+        }
     }
 
     fn refuse_arguments(&mut self, callee: &Expr, wanted: usize, given: usize, span: Span) {

@@ -26,7 +26,7 @@ pub struct Constructor {
     pub fields: Vec<Type>,
     /// Empty if the fields have no names.
     pub field_names: Vec<String>,
-    /// Whether only its own file may name its fields.
+    /// Whether its fields can be named only where it can be itself.
     pub is_private: bool,
     pub collection: Option<Collection>,
     pub span: Span,

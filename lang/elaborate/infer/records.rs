@@ -3,8 +3,9 @@
 use indexmap::IndexSet;
 
 use super::Inference;
+use crate::elaborate::scope::Entity;
 use crate::elaborate::typed::{Expr, Fields, Form};
-use crate::rules::{Constructor, Ty, Type, TypeId};
+use crate::rules::{ConId, Constructor, Ty, Type, TypeId};
 use crate::syntax::tree::{self, Name, Tree};
 use crate::text::{Code, Problem, Span, closest};
 
@@ -99,11 +100,15 @@ impl<'a> Inference<'a> {
         self.scope.nearest_types(|id| self.constructors(id, fields[0].0.span).any(|own| has_all(own, fields)))
     }
 
-    /// Those of a type whose fields may be named at `place`.
+    /// Those of a type whose fields may be named here.
     fn constructors(&self, owner: TypeId, place: Span) -> impl Iterator<Item = &'a Constructor> + use<'a> {
-        let system = self.system;
-        let all = system[owner].constructors.iter().map(move |&id| &system[id]);
-        all.filter(move |constructor| !constructor.is_private || constructor.span.file == place.file)
+        let (system, scope) = (self.system, self.scope);
+        let is_named = move |id: ConId| matches!(scope.value(&system[id].name, place), Ok(Some(it)) if it == Entity::Constructor(id));
+        system[owner]
+            .constructors
+            .iter()
+            .filter(move |&&id| !system[id].is_private || is_named(id))
+            .map(move |&id| &system[id])
     }
 
     fn resolve(&mut self, index: usize, owner: Option<TypeId>) {

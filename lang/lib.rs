@@ -44,5 +44,5 @@ mod tests;
 mod text;
 
 pub use api::{Answers, Diagnostics, Program, Query};
-pub use driver::{Answer, Interrupt, Options, Outcome, Search, Stats, Strategy};
+pub use driver::{Answer, Exit, Host, Interrupt, Options, Outcome, Search, Stats, Strategy};
 pub use text::{Diagnostic, Location, Severity, Source};

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -25,6 +26,9 @@ pub enum Command {
     /// Run the queries of some files, or only those given with -q
     #[command(after_help = "Example:\n  talos run -q '(Xs, Ys) when Xs ++ Ys = [1,2]'")]
     Run(Run),
+    /// Perform a program's `main`
+    #[command(after_help = "Example:\n  talos exec examples/tally.talos --top 3 < README.md")]
+    Exec(Exec),
     /// Run the queries that have `expect`, and compare their values
     #[command(after_help = "Example:\n  talos test examples")]
     Test(Test),
@@ -172,6 +176,26 @@ pub struct Run {
     pub subject: Subject,
     #[command(flatten)]
     pub settings: Settings,
+}
+
+#[derive(Args)]
+pub struct Exec {
+    #[command(flatten)]
+    pub imports: Imports,
+    /// Stop after this many steps
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Interpret everything, and make no native code
+    #[arg(long)]
+    pub no_native: bool,
+    /// When to use colours in diagnostics
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// The program's file. All that follows it is for the program
+    #[arg(value_names = ["FILE", "ARGUMENT"], required = true, num_args = 1.., trailing_var_arg = true)]
+    pub command: Vec<OsString>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -8,8 +8,10 @@ mod files;
 mod lsp;
 mod pictures;
 mod prompt;
+mod replace;
 mod status;
 mod stdout;
+mod system;
 
 use std::process::ExitCode;
 
@@ -27,6 +29,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::read().command.unwrap_or_else(Command::prompt) {
         Command::Repl(arguments) => prompt::run(&arguments, &interrupt),
         Command::Run(arguments) => commands::run(&arguments, &interrupt),
+        Command::Exec(arguments) => commands::exec(&arguments, &interrupt),
         Command::Check(arguments) => commands::check(&arguments, &interrupt),
         Command::Prove(arguments) => commands::prove(&arguments, &interrupt),
         Command::Fmt(arguments) => commands::fmt(&arguments),

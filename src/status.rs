@@ -8,6 +8,8 @@ use talos::Outcome;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Success,
+    /// By a program, with `exit`.
+    Chosen(u8),
     Limit,
     Failure,
     Usage,
@@ -28,6 +30,7 @@ impl From<Status> for ExitCode {
     fn from(status: Status) -> ExitCode {
         ExitCode::from(match status {
             Status::Success => 0,
+            Status::Chosen(status) => status,
             Status::Failure => 1,
             Status::Usage => 2,
             Status::Limit => 3,

@@ -5,7 +5,7 @@ use std::fmt;
 use super::Query;
 use super::engines::{engine_for, refusal};
 use crate::driver::{Answer, Halt, Options, Outcome, Session, Stats};
-use crate::text::Diagnostic;
+use crate::text::{Code, Diagnostic, Problem};
 
 /// The answers of a query, as an iterator. When it ends, [`Answers::outcome`] says why.
 pub struct Answers<'q> {
@@ -18,7 +18,11 @@ impl<'q> Answers<'q> {
     pub(super) fn new(query: &'q Query, options: &Options) -> Self {
         let (system, goal) = query.parts();
         let engine = engine_for(system, goal, options.strategy);
-        Answers { query, session: Session::new(engine, options.clone()), end: None }
+        let end = system.holds_actions(&goal.value_type).then(|| {
+            let problem = Problem::error(Code::Unsupported, goal.span, "a query neither performs nor shows an action");
+            Err(Diagnostic::new(problem.hint("`talos exec FILE` performs `main`"), &query.program.world.sources))
+        });
+        Answers { query, session: Session::new(engine, options.clone()), end }
     }
 
     /// Why the answers ended, or the error that the query ran into. `None` until the iterator has ended.

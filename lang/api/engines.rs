@@ -1,7 +1,7 @@
 //! What each engine can run, the choice among them, and the one refusal of the rest.
 
 use crate::calculi::Driver;
-use crate::driver::{Engine, Strategy};
+use crate::driver::{Engine, Performer, Strategy};
 use crate::lambda::{Binders, Delegate};
 use crate::machine::Need;
 use crate::rules::{Feature, Query, System, features_of};
@@ -51,6 +51,14 @@ pub fn engine_for<'q>(system: &'q System, query: &'q Query, strategy: Strategy) 
         (Kind::Calculus, Some(driver)) => Box::new(driver),
         (Kind::Binders, _) => Box::new(Binders::new(system, query, &Machine)),
         (Kind::Machine, _) | (Kind::Calculus, None) => Machine.engine(system, query),
+    }
+}
+
+/// For the steps of `main`.
+pub fn performer_for<'q>(system: &'q System, query: &'q Query) -> Box<dyn Performer + 'q> {
+    match Kind::choose(system, query, Strategy::Need) {
+        Kind::Binders => Box::new(Binders::new(system, query, &Machine).performing()),
+        Kind::Machine | Kind::Calculus => Box::new(Need::new(system, query).performing()),
     }
 }
 

@@ -3,6 +3,7 @@
 mod answers;
 mod diagnostics;
 mod engines;
+mod exec;
 mod program;
 mod query;
 

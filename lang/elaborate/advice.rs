@@ -7,7 +7,7 @@ use crate::syntax::tree::Module;
 use crate::text::{FileId, Span, closest};
 
 /// Names from Haskell and Prolog, each with its counterpart.
-const FOREIGN_NAMES: [(&str, &str); 22] = [
+const FOREIGN_NAMES: [(&str, &str); 28] = [
     ("elem", "contains"),
     ("memberchk", "contains"),
     ("null", "is-empty"),
@@ -30,6 +30,12 @@ const FOREIGN_NAMES: [(&str, &str); 22] = [
     ("maplist", "map"),
     ("concatMap", "flat-map"),
     ("rem", "mod"),
+    ("putStr", "print"),
+    ("putStrLn", "print-line"),
+    ("getLine", "read-line"),
+    ("getContents", "read-input"),
+    ("readFile", "read-file"),
+    ("getArgs", "arguments"),
 ];
 
 fn module_with(name: &str, declares: impl Fn(&Module) -> bool) -> Option<&'static str> {
@@ -94,7 +100,7 @@ fn absent_feature(name: &str) -> Option<&'static str> {
         "halt" => "`:quit` leaves the prompt",
         "listing" => "`:doc NAME` shows a declaration at the prompt",
         "otherwise" => "`otherwise` ends an equation by itself, without `where`",
-        "write" | "print" | "writeln" | "nl" | "putStrLn" => "there is no output: a query prints its value",
+        "write" | "writeln" | "nl" => "a query prints its value; a program for `talos exec` has `print-line`, of `io`",
         "findall" | "bagof" | "setof" => "answers cannot be collected: build the list with a comprehension",
         "assert" | "assertz" | "asserta" | "retract" => "a clause is assumed for one goal, as in `p(1) => goal`",
         _ => return None,

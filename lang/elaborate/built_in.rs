@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::generics::{Dependence, Generics, Order, Source, Template};
 use super::prelude::is_helper;
 use super::scope::{Declarations, Entity};
-use crate::rules::{Class, Collection, FunId, Notation, Primitive, System, Type, TypeId};
+use crate::rules::{Actions, Class, Collection, FunId, Notation, Primitive, System, Type, TypeId};
 
 /// An operator that has no name in the prelude. Of several versions, this is the one on `float`.
 pub fn operator_named(system: &System, symbol: &str) -> FunId {
@@ -49,6 +49,11 @@ pub fn hide_helpers(system: &mut System, module: &str, own: &Declarations) {
             };
         }
     }
+}
+
+pub fn actions(io: &Declarations) -> Option<Actions> {
+    let [after, placed, program] = ["after'", "placed'", "program'"].map(|name| function(io, name));
+    Some(Actions { ty: io.types.get("io")?.0.id()?, after, placed, program, places: Vec::new() })
 }
 
 /// The core prelude declares its operators on `number` alone, as the paper does.

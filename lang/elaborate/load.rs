@@ -188,6 +188,9 @@ impl<'a> Loader<'a> {
         if module == "core" {
             built_in::overload_operators((system, generics), own);
         }
+        if module == "io" && system.actions.is_none() {
+            system.actions = built_in::actions(own);
+        }
         built_in::hide_helpers(system, module, own);
         definitions
             .retain(|(id, written)| !(written.equations.is_empty() && built_in::bind((system, generics), own, *id)));

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use crate::rules::{Binding, ConId, FunId, Literal, Type, TypeId};
-use crate::syntax::tree::{Qualifier, Tree};
+use crate::syntax::tree::{Qualifier, Statement, Tree};
 use crate::text::Span;
 
 pub type Expr = Tree<Form>;
@@ -59,6 +59,8 @@ pub enum Form {
         qualifiers: Vec<(Qualifier, TypeIndex)>,
         result: TypeIndex,
     },
+    /// The parts of each statement. Each statement comes with the type of its last part.
+    Do(Vec<(Statement, TypeIndex)>),
     /// A selection, or with further parts an update. It holds an index into [`Inferred::records`].
     Fields(usize),
 }

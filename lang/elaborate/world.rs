@@ -9,11 +9,12 @@ use super::define::Definer;
 use super::generics::Generics;
 use super::imports::Imported;
 use super::rec;
-use super::scope::{Declarations, Scope};
-use crate::rules::{Dialect, FunId, Query, System, Type};
+use super::scope::{Declarations, Entity, Scope};
+use crate::rules::print::show_type;
+use crate::rules::{Actions, Dialect, FunId, Query, System, Term, Type, TypeId};
 use crate::syntax::parse_query;
 use crate::syntax::rec::parse_rec_term;
-use crate::text::{FileId, Problem, Sources};
+use crate::text::{Code, FileId, Problem, Sources, Span};
 
 #[derive(Clone, Debug)]
 pub struct CheckedQuery {
@@ -75,6 +76,27 @@ impl World {
         let parsed = parse_query(file, self.sources.get(file).text()).map_err(|found| problems.extend(found)).ok()?;
         let scope = self.scope.clone();
         Definer::new(self, &scope, problems).query(&parsed)
+    }
+
+    /// The query whose value is the steps of `main`.
+    pub fn main(&self) -> Result<Query, Problem> {
+        let start = Span { file: self.roots.last().copied().unwrap_or_default(), start: 0, end: 0 };
+        let refuse = |span, message| {
+            Problem::error(Code::Main, span, message).hint("`import io.`, and declare `function main:io(unit).`")
+        };
+        let Some(Entity::Function(id)) = self.scope.value("main", start)? else {
+            return Err(refuse(start, "there is no `main` to perform".to_owned()));
+        };
+        let (main, ty) = (&self.system[id], Type::arrows(&self.system[id].parameters, self.system[id].result.clone()));
+        let takes_it = |actions: &&Actions| self.system[actions.program].parameters[0] == ty;
+        let Some(actions) = self.system.actions.as_ref().filter(takes_it) else {
+            let shown = show_type(&self.system, &ty, &main.type_variables);
+            return Err(refuse(main.span, format!("`main` has type `{shown}`, and not `io(unit)`")));
+        };
+        let value = Term::call(actions.program, vec![Term::call(id, Vec::new())]);
+        // It is never evaluated wholly, so the functions in it ask nothing of an engine.
+        let value_type = Type::simple(TypeId::TUPLE);
+        Ok(Query { value, goals: Vec::new(), variables: Vec::new(), value_type, span: main.span })
     }
 
     pub fn type_of(&mut self, file: FileId, problems: &mut Vec<Problem>) -> Option<Type> {

@@ -2,7 +2,7 @@
 
 use super::core::{self, Program};
 use super::emit::emit;
-use super::explain::{show_primitive, show_unmatched, show_value};
+use super::explain::{printer, show_primitive, show_unmatched, show_value};
 use super::lower::lower;
 use super::optimise::optimise;
 use super::plan::{Mode, Plan};
@@ -12,7 +12,8 @@ use super::store::{Demands, Nursery};
 use super::tracer::Tracer;
 use super::word::Word;
 use crate::driver::{
-    Answer, Bounds, Constraint, Ending, Engine, Found, Halt, Meter, Options, Outcome, Progress, Search,
+    Answer, Bounds, Constraint, Ending, Engine, Found, Halt, Meter, Options, Outcome, Performer, Progress, Reply,
+    Request, Search,
 };
 use crate::rules::{Primitive, Query, System};
 use crate::text::{Code, Problem};
@@ -32,20 +33,17 @@ pub struct Need<'a> {
     too_long: u64,
     has_answered: bool,
     tracer: Tracer<'a>,
+    performs: bool,
+    request: Option<Request>,
 }
 
 /// The query in the core language, as it would be run.
 pub fn core_text(system: &System, query: &Query, options: &Options) -> String {
-    core::print(system, &compile(system, query, options, false).1)
+    core::print(system, &compile(system, query, options, Mode::default()).1)
 }
 
-pub(super) fn compile<'a>(
-    system: &'a System,
-    query: &Query,
-    options: &Options,
-    is_traced: bool,
-) -> (Plan<'a>, Program<'a>) {
-    let plan = Plan::new(system, query, Mode { is_traced, is_fair: options.search == Search::Fair });
+pub(super) fn compile<'a>(system: &'a System, query: &Query, options: &Options, mode: Mode) -> (Plan<'a>, Program<'a>) {
+    let plan = Plan::new(system, query, Mode { is_fair: options.search == Search::Fair, ..mode });
     let mut program = lower(&plan, query);
     if cfg!(debug_assertions) {
         program.reachable().into_iter().for_each(|id| core::verify(&program, id, "lowering"));
@@ -65,12 +63,20 @@ impl<'a> Need<'a> {
             too_long: 0,
             has_answered: false,
             tracer: Tracer::new(system, query),
+            performs: false,
+            request: None,
         }
+    }
+
+    /// For a query whose value is the steps of `main`.
+    pub fn performing(self) -> Self {
+        Need { performs: true, ..self }
     }
 
     fn load(&mut self, meter: &Meter) -> Result<Box<Machine>, Halt> {
         let (options, is_traced) = (&meter.options, meter.recorder.is_some());
-        let (plan, program) = compile(self.system, self.query, options, is_traced);
+        let (plan, program) =
+            compile(self.system, self.query, options, Mode { is_traced, performs: self.performs, ..Mode::default() });
         let refuse = |code, message: String| Problem::error(code, self.query.span, message);
         let code = emit(&plan, &program)
             .ok_or_else(|| refuse(Code::TooLarge, "the program is too large to compile".to_owned()))?;
@@ -144,6 +150,15 @@ impl<'a> Need<'a> {
                 meter.stats.steps += text.len() as u64 / NODES_PER_STEP;
                 (Progress::Paused, None)
             }
+            Event::Request { kind, is_complete } => {
+                self.request = Some(Request { kind, text: std::mem::take(&mut machine.text), is_complete });
+                (Progress::Paused, None)
+            }
+            Event::UnboundAction(variable) => {
+                let view = HeapView { machine, system: self.system, marked: None };
+                let shown = printer(self.system).abridged(&view, Node::Word(variable), usize::MAX);
+                return Err(Halt::unbound_action(&shown, self.query.span));
+            }
             Event::Answer(tuple) => {
                 self.has_answered = true;
                 match self.answer(machine, tuple, meter)? {
@@ -206,5 +221,24 @@ impl Engine for Need<'_> {
         let progress = self.progress(&mut machine, event, meter);
         self.machine = Some(machine);
         progress
+    }
+}
+
+impl Performer for Need<'_> {
+    fn take_request(&mut self) -> Option<Request> {
+        self.request.take()
+    }
+
+    fn reply(&mut self, reply: Reply, meter: &Meter) -> Result<(), Halt> {
+        let has_room = self.machine.as_mut().is_some_and(|machine| {
+            machine.store.set(REPORTS, MOST_REPORTS);
+            machine.memory_limit = meter.memory();
+            machine.reply(&reply)
+        });
+        if has_room { Ok(()) } else { Err(Halt::Limit(Outcome::MemoryLimit)) }
+    }
+
+    fn place(&self) -> Option<usize> {
+        self.machine.as_ref()?.place
     }
 }

@@ -1,5 +1,6 @@
 //! The conditional rewrite system: the hub that the front end builds and every engine reads.
 
+mod actions;
 mod class;
 mod complement;
 mod exposure;
@@ -21,6 +22,7 @@ mod term;
 mod types;
 mod typing;
 
+pub use actions::Actions;
 pub use class::Class;
 pub use complement::{Scan, expand_otherwise};
 pub use features::{Feature, features_of};

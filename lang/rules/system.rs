@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{ConId, FunId, Head, Notation, Primitive, Rule, Term, Type, TypeHead, TypeId};
+use super::{Actions, ConId, FunId, Head, Notation, Primitive, Rule, Term, Type, TypeHead, TypeId};
 use crate::revisits::Revisits;
 use crate::text::{FileId, Span};
 
@@ -92,6 +92,8 @@ pub struct System {
     pub dialect: Dialect,
     /// The modules of the prelude that were imported.
     pub library: Vec<FileId>,
+    /// Present once the module `io` has been loaded.
+    pub actions: Option<Actions>,
 }
 
 impl Default for System {
@@ -116,6 +118,7 @@ impl Default for System {
             claims: Vec::new(),
             dialect: Dialect::Talos,
             library: Vec::new(),
+            actions: None,
         }
     }
 }
@@ -184,6 +187,10 @@ impl System {
             }
         }
         false
+    }
+
+    pub fn holds_actions(&self, ty: &Type) -> bool {
+        self.actions.as_ref().is_some_and(|actions| ty.has_part(|part| part.head() == TypeHead::Data(actions.ty)))
     }
 
     /// The fields of all the constructors of a type.

@@ -10,6 +10,7 @@ enum Opening {
     Pattern,
     /// A `let` from there to its `in`.
     Bindings,
+    /// Also a `do`.
     Case,
 }
 
@@ -50,7 +51,7 @@ impl Nesting {
         match token {
             "(" | "[" | "{" => self.enter(Bracket),
             "let" => self.enter(Pattern),
-            "case" => self.enter(Case),
+            "case" | "do" => self.enter(Case),
             "\\" | "λ" | "forall" | "exists" | "if" | "=>" => self.depth += 1,
             ")" | "]" | "}" => {
                 self.discard(&[Pattern, Bindings, Case]);
@@ -64,7 +65,10 @@ impl Nesting {
             }
             "in" if may_close && self.is_in(Bindings) => _ = self.open.pop(),
             "end" if may_close && self.is_in(Case) => self.leave(),
-            ";" => self.separate(),
+            ";" => {
+                self.discard(&[Pattern, Bindings]);
+                self.separate();
+            }
             "for" if may_close => self.separate(),
             "," => {
                 self.discard(&[Pattern, Case]);

@@ -7,7 +7,7 @@ use super::build::Builder;
 use super::errors::{explain, remnant};
 use super::fact::fact;
 use super::nesting::nesting;
-use super::scan::tokens;
+use super::scan::{shebang_length, tokens};
 use super::tree::{KeptEquation, Module, Query};
 use crate::text::{Code, FileId, Problem, Span};
 
@@ -25,7 +25,7 @@ pub fn parse_file(file: FileId, text: &str) -> Result<Module, Vec<Problem>> {
     with_stack_for(file, text, || {
         let mut is_grammatical = true;
         let built = Builder::run(file, |builder| {
-            let module = Steps { builder, file, text, position: 0 }.module();
+            let module = Steps { builder, file, text, position: shebang_length(text) }.module();
             is_grammatical = module.is_some();
             module.unwrap_or_default()
         });

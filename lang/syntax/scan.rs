@@ -62,7 +62,7 @@ fn starts_name(first: char) -> bool {
 }
 
 /// The words that can be keywords.
-pub const KEYWORDS: [&str; 32] = [
+pub const KEYWORDS: [&str; 33] = [
     "import",
     "as",
     "private",
@@ -91,6 +91,7 @@ pub const KEYWORDS: [&str; 32] = [
     "case",
     "of",
     "for",
+    "do",
     "and",
     "or",
     "div",
@@ -102,11 +103,19 @@ const LONG_SYMBOLS: [&str; 19] = [
     "--",
 ];
 
+/// Of a first line that starts with `#!`.
+pub fn shebang_length(text: &str) -> usize {
+    if text.starts_with("#!") { text.find('\n').unwrap_or(text.len()) } else { 0 }
+}
+
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut end = 0;
     std::iter::from_fn(move || {
         let rest = text[end..].trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
-        let (kind, length) = measure(rest, rest.chars().next()?);
+        let (kind, length) = match end {
+            0 if shebang_length(text) > 0 => (TokenKind::Comment, shebang_length(text)),
+            _ => measure(rest, rest.chars().next()?),
+        };
         let start = text.len() - rest.len();
         end = start + length;
         Some(Token { kind, text: &rest[..length], start })

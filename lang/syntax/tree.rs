@@ -66,6 +66,8 @@ pub enum ExprForm {
     },
     /// The element, then the parts of each qualifier. The first is a generator.
     Comprehension(Vec<Qualifier>),
+    /// The parts of each statement. The last is one to perform.
+    Do(Vec<Statement>),
     /// A field of the one part.
     Selection(Box<Name>),
     /// The record, then a term for each field.
@@ -78,6 +80,16 @@ pub enum Qualifier {
     Generator,
     /// `if test`: one part.
     Filter,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Statement {
+    /// `pattern <- action`: two parts.
+    Draw,
+    /// One binding of a `let`: two parts.
+    Let,
+    /// An action: one part.
+    Perform,
 }
 
 #[derive(Debug)]

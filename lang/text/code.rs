@@ -55,6 +55,9 @@ codes! {
     Kernel = "kernel",
     QueryCount = "query-count",
     NotChecked = "not-checked",
+    Main = "main",
+    FailedAction = "failed-action",
+    NoValue = "no-value",
     Unsupported = "unsupported",
     OutOfMemory = "out-of-memory",
 }

@@ -3,15 +3,29 @@
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub fn decode(bytes: &[u8]) -> String {
-    let text = match Encoding::for_bom(bytes) {
+    let text = in_its_encoding(bytes);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+}
+
+/// The text of a whole file, with its line ends as they are.
+pub fn decode_file(bytes: Vec<u8>) -> String {
+    if Encoding::for_bom(&bytes).is_some() { in_its_encoding(&bytes) } else { decode_line(bytes) }
+}
+
+/// The same for a part of one, which cannot be UTF-16.
+pub fn decode_line(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).unwrap_or_else(|mixed| utf8_or_windows_1252(mixed.as_bytes()))
+}
+
+fn in_its_encoding(bytes: &[u8]) -> String {
+    match Encoding::for_bom(bytes) {
         Some((encoding, mark)) if encoding == encoding_rs::UTF_8 => utf8_or_windows_1252(&bytes[mark..]),
         Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned(),
         None => match unmarked_utf16(bytes) {
             Some(encoding) => encoding.decode_without_bom_handling(bytes).0.into_owned(),
             None => utf8_or_windows_1252(bytes),
         },
-    };
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    }
 }
 
 /// Mostly-ASCII UTF-16 has a zero in every other byte.

@@ -8,6 +8,7 @@ mod problem;
 mod source;
 
 pub use code::Code;
+pub use decode::{decode_file, decode_line};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use language::Language;
 pub use problem::{Problem, closest, plural};

@@ -9,6 +9,7 @@ use talos::{Source, services};
 use crate::arguments::Fmt;
 use crate::console::Console;
 use crate::files;
+use crate::replace;
 use crate::status::Status;
 use crate::stdout::Stdout;
 
@@ -33,7 +34,7 @@ fn file(console: &Console, path: &Path, only_checks: bool) -> io::Result<Status>
         () if is_piped && !only_checks => Stdout.write_all(&formatted).map(|()| Status::Success),
         () if formatted == original => Ok(Status::Success),
         () if only_checks => failure("not-formatted", format!("{} is not formatted", path.display())),
-        () => replace(path, &formatted).map_or_else(
+        () => replace::write(path, &formatted).map_or_else(
             |error| failure("unwritable-file", format!("cannot write {}: {error}", path.display())),
             |()| Ok(Status::Success),
         ),
@@ -56,18 +57,4 @@ fn encoded_like(original: &[u8], text: &str) -> Vec<u8> {
         [0xef, 0xbb, 0xbf, ..] => marked().into_bytes(),
         _ => text.into_bytes(),
     }
-}
-
-/// Atomically, through any link, and with the same permissions.
-fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
-    let path = fs::canonicalize(path)?;
-    let permissions = fs::metadata(&path)?.permissions();
-    if permissions.readonly() {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let mut temporary = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-    temporary.write_all(content)?;
-    temporary.as_file().set_permissions(permissions)?;
-    temporary.as_file().sync_all()?;
-    temporary.persist(path).map(drop).map_err(|failure| failure.error)
 }

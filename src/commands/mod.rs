@@ -3,6 +3,7 @@
 mod check;
 pub mod compare;
 mod completions;
+mod exec;
 mod fmt;
 mod model;
 mod prove;
@@ -14,6 +15,7 @@ pub mod trace;
 pub use check::check;
 pub use compare::compare;
 pub use completions::completions;
+pub use exec::exec;
 pub use fmt::fmt;
 pub use model::model;
 pub use prove::prove;

@@ -1,11 +1,11 @@
-//! `let`, `case` and comprehensions, and their patterns.
+//! `let`, `case`, comprehensions and `do`, and their patterns.
 
 use super::Inference;
 use crate::elaborate::scope::Entity;
 use crate::elaborate::typed::{Expr, Form};
 use crate::rules::{Ty, TypeId};
 use crate::syntax::Operator;
-use crate::syntax::tree::{self, ExprForm, Qualifier, Tree};
+use crate::syntax::tree::{self, ExprForm, Qualifier, Statement, Tree};
 use crate::text::{Code, Problem, plural};
 
 impl Inference<'_> {
@@ -62,6 +62,30 @@ impl Inference<'_> {
         parts.insert(0, self.check(&expr.parts[0], element));
         self.unbind(bound);
         Tree { form: Form::Comprehension { qualifiers: typed, result: self.note(expected) }, parts, span: expr.span }
+    }
+
+    pub(super) fn statements(&mut self, expr: &tree::Expr, statements: &[Statement], expected: Ty) -> Expr {
+        let Some(io) = self.system.actions.as_ref().map(|actions| actions.ty) else {
+            let problem = Problem::error(Code::UnknownName, expr.span, "a `do` needs the module `io`");
+            self.problems.push(problem.hint("add `import io.`"));
+            return Expr::leaf(Form::Tuple, expr.span);
+        };
+        let last = self.parts_of(expected, io, 1, expr.span)[0];
+        let (mut parts, mut typed, mut bound) = (Vec::new(), Vec::new(), Vec::new());
+        for &statement in statements {
+            let written = &expr.parts[parts.len()..];
+            let result = if typed.len() + 1 == statements.len() { last } else { self.solver.fresh() };
+            let ty = if statement == Statement::Let { result } else { self.solver.data(io, vec![result]) };
+            let term = self.check(&written[usize::from(statement != Statement::Perform)], ty);
+            if statement != Statement::Perform {
+                parts.push(self.pattern(&written[0], result));
+                bound.extend(parts[parts.len() - 1].binders());
+            }
+            parts.push(term);
+            typed.push((statement, self.note(ty)));
+        }
+        self.unbind(bound);
+        Tree { form: Form::Do(typed), parts, span: expr.span }
     }
 
     /// Its variables stay in scope until they are unbound.

@@ -20,6 +20,7 @@ impl Inference<'_> {
             .or_else(|| self.type_variable_hint(found, expected))
             .or_else(|| self.type_variable_hint(expected, found))
             .or_else(|| self.function_hint(found, expected).map(str::to_owned))
+            .or_else(|| self.action_hint(found, expected).map(str::to_owned))
             .or_else(|| (found_text == expected_text).then(|| "two different types have this name".to_owned()));
         let problem =
             Problem::error(Code::TypeMismatch, span, format!("expected `{expected_text}`, found `{found_text}`"));
@@ -61,6 +62,15 @@ impl Inference<'_> {
             (false, true) => {
                 Some("a function belongs here; `:doc NAME` at the prompt shows the order of the parameters")
             }
+            _ => None,
+        }
+    }
+
+    fn action_hint(&mut self, found: Ty, expected: Ty) -> Option<&'static str> {
+        let io = self.system.actions.as_ref()?.ty;
+        match [found, expected].map(|ty| self.solver.known(ty).is_some_and(|(id, _)| id == io)) {
+            [true, false] => Some("this is an action; in a `do`, `X <- action` performs it and names its result"),
+            [false, true] => Some("this is no action: `return(X)` makes one, and in a `do`, `let X = …` names a value"),
             _ => None,
         }
     }

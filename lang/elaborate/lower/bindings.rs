@@ -3,33 +3,48 @@
 use super::lifting::{Outline, refused};
 use super::{Meaning, Sentence};
 use crate::elaborate::typed::{Expr, Form, SlotId, TypeIndex};
-use crate::rules::print::LOOSEST;
+use crate::rules::print::{LOOSEST, Tightness};
 use crate::rules::{FunId, Piece, Term, Type};
 use crate::stack::deep;
+use crate::text::Span;
+
+/// One binding, and how the function that it stands for is written.
+pub(super) struct Binding<'e> {
+    pub pattern: &'e Expr,
+    pub ty: Type,
+    /// All that the pattern's variables are seen in.
+    pub body: &'e [Expr],
+    pub result: Type,
+    pub tightness: Tightness,
+    pub pieces: Vec<Piece>,
+    pub span: Span,
+}
 
 impl Sentence<'_, '_> {
     /// `parts` and `types` are those of a `let`, from some binding on.
     pub(super) fn bindings(&mut self, parts: &[Expr], types: &[TypeIndex]) -> Term {
-        let [pattern, term, rest @ ..] = parts else { return self.term(&parts[0]) };
-        let Some(captured) = self.captured([pattern].into_iter().chain(rest)) else { return refused() };
-        let (ty, span) = (self.ty(types[0]), self.wording().with_keyword(pattern.span.to(parts[parts.len() - 1].span)));
-
+        let [pattern, term, body @ ..] = parts else { return self.term(&parts[0]) };
+        let span = self.wording().with_keyword(pattern.span.to(parts[parts.len() - 1].span));
         let mut pieces = self.opening(pattern);
         pieces.push(self.wording().between(term.span.end, span.end));
-        let (leading, result) = (vec![ty.clone()], self.ty(types[types.len() - 1]));
-        let id = self.lift(Outline { leading, captured: &captured, result, tightness: LOOSEST, pieces, span });
-        let rule = self.rule((id, &captured), span, |this| {
-            let parameter = this.lazy_pattern(pattern, &ty);
-            (vec![parameter], deep(|| this.bindings(rest, &types[1..])))
-        });
-        self.lowerer.system[id].rules.push(rule);
+        let (ty, result, argument) = (self.ty(types[0]), self.ty(types[types.len() - 1]), self.term(term));
+        let binding = Binding { pattern, ty, body, result, tightness: LOOSEST, pieces, span };
+        self.binding(binding, argument, |this| this.bindings(body, &types[1..]))
+    }
 
-        let argument = self.term(term);
+    /// `lower` gives the body.
+    pub(super) fn binding(&mut self, binding: Binding, argument: Term, lower: impl FnOnce(&mut Self) -> Term) -> Term {
+        let Binding { pattern, ty, body, result, tightness, pieces, span } = binding;
+        let Some(captured) = self.captured([pattern].into_iter().chain(body)) else { return refused() };
+        let id = self.lift(Outline { leading: vec![ty.clone()], captured: &captured, result, tightness, pieces, span });
+        let rule =
+            self.rule((id, &captured), span, |this| (vec![this.lazy_pattern(pattern, &ty)], deep(|| lower(this))));
+        self.lowerer.system[id].rules.push(rule);
         self.call(id, vec![argument], &captured)
     }
 
     /// `let pattern = ` and the first argument.
-    fn opening(&self, pattern: &Expr) -> Vec<Piece> {
+    pub(super) fn opening(&self, pattern: &Expr) -> Vec<Piece> {
         vec![Piece::text("let "), self.wording().quote(pattern.span), Piece::text(" = "), Piece::Argument(0, LOOSEST)]
     }
 

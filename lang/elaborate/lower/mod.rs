@@ -11,6 +11,7 @@ mod instances;
 mod lifting;
 mod pool;
 mod records;
+mod statements;
 mod terms;
 mod wording;
 

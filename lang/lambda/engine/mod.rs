@@ -2,6 +2,7 @@
 //!
 //! Expensive calls with no binders in them are handed to a faster engine.
 
+mod actions;
 mod assumptions;
 mod calls;
 mod clauses;
@@ -27,6 +28,7 @@ use crate::rules::print::Printer;
 use crate::rules::{FunctionKind, Query, System, VarId};
 use crate::stack::deep;
 use crate::text::Span;
+use actions::Performing;
 use assumptions::{Assumptions, Candidate};
 use commit::Undecided;
 use delegation::Delegation;
@@ -76,6 +78,10 @@ enum Task {
     Compare(compare::Comparison),
     /// Overwrites a call of `show` whose operand has been normalised.
     Show(Value),
+    /// A step of `main`, one whose text has been normalised, and what follows its reply.
+    Perform(Value),
+    Ask(Value),
+    Resume,
     /// Huet's procedure and the query's value, until neither has anything to do.
     Finish {
         is_normal: bool,
@@ -172,6 +178,7 @@ pub struct Binders<'a> {
     printer: Printer<'a>,
     /// The variables that the printer knows by their identity.
     shown: IndexSet<Value>,
+    performing: Option<Performing>,
 }
 
 impl<'a> Binders<'a> {
@@ -199,7 +206,14 @@ impl<'a> Binders<'a> {
             last: None,
             printer: Printer::new(system),
             shown: IndexSet::new(),
+            performing: None,
         }
+    }
+
+    /// For a query whose value is the steps of `main`.
+    pub fn performing(mut self) -> Self {
+        self.performing = Some(Performing::default());
+        self
     }
 
     fn push(&mut self, task: Task) {
@@ -348,6 +362,9 @@ impl<'a> Binders<'a> {
             Task::Close { abstraction, name, body, calls_made } => self.close(&abstraction, name, &body, calls_made),
             Task::Compare(comparison) => self.compare(comparison, meter)?,
             Task::Show(call) => self.show(&call, meter)?,
+            Task::Perform(step) => self.perform(&step)?,
+            Task::Ask(step) => self.ask(&step)?,
+            Task::Resume => self.resume_with_reply()?,
             Task::Finish { is_normal } => self.finish(is_normal, meter)?,
         }
         Ok(())
@@ -501,7 +518,11 @@ impl<'a> Binders<'a> {
         let (slots, goals, value) =
             (translator.slots(), translator.goals(&self.query.goals), translator.term(&self.query.value));
         self.env = Env { slots: Some(slots.iter().map(|slot| self.variable(0, slot)).collect()), ..Env::default() };
-        self.value = Some(self.eval(&value, &self.env.clone()));
+        let value = self.eval(&value, &self.env.clone());
+        if self.performing.is_some() {
+            return self.push(Task::Perform(value));
+        }
+        self.value = Some(value);
         self.push(Task::Finish { is_normal: false });
         self.push(Task::Goals { goals, next: 0, env: self.env.clone() });
     }
@@ -522,7 +543,7 @@ impl<'a> Binders<'a> {
         let mut progress = Ok(None);
         for _ in 0..=allowance {
             progress = self.advance(meter);
-            if !matches!(progress, Ok(None)) {
+            if !matches!(progress, Ok(None)) || self.is_asking() {
                 break;
             }
         }

@@ -113,14 +113,19 @@ impl Binders<'_> {
             return Err(Stop::Halt(Halt::unbound_operand(&self.quote(call), self.query.span)));
         }
         let text = meter.show(&mut Printer::new(self.program.system), &Terms(None), &term).map_err(Stop::Halt)?;
+        self.took("primitive", None);
+        self.update(call, self.string(&text));
+        Ok(())
+    }
+
+    /// It is cut short if a limit is reached.
+    pub(super) fn string(&self, text: &str) -> Value {
         let heap = &self.unifier.heap;
         let mut list = heap.rigid(Symbol::Constant(ConId::NIL.0), Values::new());
         for character in text.chars().rev().take_while(|_| !heap.charge(1)) {
             let element = heap.rigid(Symbol::Literal(Literal::Character(character).into()), Values::new());
             list = heap.rigid(Symbol::Constant(ConId::CONS.0), Values::from_buf([element, list]));
         }
-        self.took("primitive", None);
-        self.update(call, list);
-        Ok(())
+        list
     }
 }

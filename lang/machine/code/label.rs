@@ -159,6 +159,16 @@ builtins! {
     /// A tuple of the value and the shown variables.
     Answer(1, 0),
     AnswerPending(0, 1),
+    /// A step of `main`.
+    Perform(1, 0),
+    /// The kind of a request, what follows it, the rest of its text, and the length of the text before that.
+    SpellPending(0, 4),
+    /// The reply to a request. The frame holds what follows it.
+    Resume(1, 1),
+    /// The same, the other way round.
+    ResumePending(1, 1),
+    /// The code of a suspension that holds the bytes of a text, and a range of them.
+    Unpack(1, 0),
 }
 
 impl Builtin {

@@ -196,6 +196,7 @@ fn routine_name(routine: &Routine) -> String {
         Routine::Facts(table) => format!("facts#{table}"),
         Routine::Observe(_) => "observe".to_owned(),
         Routine::NeedsBinders => "needs-binders".to_owned(),
+        Routine::Perform => "perform".to_owned(),
         Routine::Answer => "answer".to_owned(),
     }
 }

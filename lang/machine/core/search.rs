@@ -18,6 +18,8 @@ pub enum Routine {
     NeedsBinders,
     /// The value, and the variables that an answer reports.
     Answer,
+    /// The steps of `main`.
+    Perform,
 }
 
 /// What the look-ahead before a guess may learn from a frame. Its operands are the waiting call's arguments, its marks,

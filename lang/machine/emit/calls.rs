@@ -30,6 +30,7 @@ impl<'p> Emitter<'_, 'p> {
             Routine::NoLonger => return self.call(Builtin::NoLonger.into(), operands, destination),
             Routine::NeedsBinders => return self.call(Builtin::NeedsBinders.into(), operands, destination),
             Routine::Require(primitive, wanted) => return self.require(primitive, wanted, &operands, destination),
+            Routine::Perform => return self.call(Builtin::Perform.into(), operands, destination),
             Routine::Answer => (Builtin::Answer, None),
             Routine::Facts(table) => {
                 let arguments = vec![Word::small(table as u64).into(), self.tuple(operands[1..].to_vec()), operands[0]];

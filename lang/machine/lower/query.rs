@@ -15,6 +15,9 @@ impl Builder<'_, '_, '_> {
             self.goals(&query.goals, None);
             query.value.clone()
         };
+        if self.plan.mode.performs {
+            return End::tail(Operation::Routine(Routine::Perform), vec![self.build(&value)]);
+        }
         let reported: Vec<Term> = query.reported(self.plan.system).map(Term::variable).collect();
         self.introduce_variables(&value);
         reported.iter().for_each(|variable| self.introduce_variables(variable));

@@ -16,7 +16,7 @@ fn run(query: &str, options: &Options) -> (Event, u64, u64) {
     let program = Program::load([Source::new("test.talos", PROGRAM)], |path| std::fs::read(path)).unwrap();
     let query = program.query(query).unwrap();
     let (system, query) = query.parts();
-    let (plan, core) = compile(system, query, options, false);
+    let (plan, core) = compile(system, query, options, Default::default());
     let mut machine =
         Machine::new(emit(&plan, &core).unwrap(), options, Nursery::Adaptive, Demands::default()).unwrap();
     machine.start(Bounds::NONE);

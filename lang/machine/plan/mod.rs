@@ -34,6 +34,8 @@ pub struct Mode {
     pub is_traced: bool,
     /// An equation that loops must not hide a later one that agrees with it.
     pub is_fair: bool,
+    /// The value is the steps of `main`, and there is no answer to show.
+    pub performs: bool,
 }
 
 pub struct Plan<'a> {
@@ -84,9 +86,9 @@ impl<'a> Plan<'a> {
         }
         plan.is_pure = !needs_search && query.terms().all(|term| plan.is_pure_term(term));
         plan.can_fail = effects::can_fail(&plan, query);
-        plan.shows_suspensions = plan.may_show_suspensions(query, needs_search);
-        plan.shows_closures =
-            plan.shows_suspensions || plan.is_pure && !query.terms().all(|term| plan.gives_data(term));
+        plan.shows_suspensions = !mode.performs && plan.may_show_suspensions(query, needs_search);
+        plan.shows_closures = plan.shows_suspensions
+            || !mode.performs && plan.is_pure && !query.terms().all(|term| plan.gives_data(term));
         plan.shapes = shapes::recognise(&plan);
         if needs_search {
             let simplifiers = plan.rules.keys().map(|&id| (id, plan.simplifiers_of(id)));

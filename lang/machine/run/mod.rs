@@ -1,5 +1,6 @@
 //! The machine's main loop, and the routines that compiled code calls.
 
+mod actions;
 mod arithmetic;
 mod compare;
 mod constraints;
@@ -25,13 +26,13 @@ use super::store::layout::*;
 use super::store::{Demands, Nursery, Store};
 use super::word::{Header, WORD, Word};
 use crate::driver::{Bounds, Options};
-use crate::rules::{Cost, FunId, Primitive};
+use crate::rules::{ConId, Cost, FunId, Primitive};
 
 /// How long an evaluation may run before its turn, and what each frame that must be looked at for that adds.
 const EARLY_STEPS: u64 = 1 << 20;
 const EARLY_STEPS_PER_FRAME: u64 = 256;
 
-/// Why the machine has stopped. It can go on after each but the last five.
+/// Why the machine has stopped. It can go on after each but the last six.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     OutOfFuel,
@@ -49,12 +50,18 @@ pub enum Event {
     Costly(Cost),
     /// The text of this normal form is needed.
     Show(Word),
+    /// The text of a request, or a piece of it, is in `Machine::text`.
+    Request {
+        kind: ConId,
+        is_complete: bool,
+    },
     Exhausted,
     OutOfMemory,
     NeedsBinders,
     ComparedFunctions,
     /// With a tuple of all the operands.
     UnboundOperand(FunId, Word),
+    UnboundAction(Word),
 }
 
 /// Where to go next, with the arguments in their registers.
@@ -70,6 +77,9 @@ pub struct Machine {
     pub cutoffs: u64,
     pub memory_limit: u64,
     pub native: Option<Native>,
+    /// The statement of a `do` that was last begun, and the text of its request.
+    pub place: Option<usize>,
+    pub text: String,
     registers: Vec<Word>,
     scratch: Vec<Word>,
     /// For a table and a column, its rows in the order of that column.
@@ -93,6 +103,8 @@ impl Machine {
             store,
             cutoffs: 0,
             memory_limit: options.memory,
+            place: None,
+            text: String::new(),
             registers: vec![Word::NONE; register_count],
             scratch: Vec::new(),
             indices: FxHashMap::default(),
@@ -258,6 +270,20 @@ impl Machine {
                 self.normalise(self.store.field(first, 0))
             }
             Builtin::AnswerPending => self.answer(),
+            Builtin::Perform => self.perform(first),
+            Builtin::SpellPending => {
+                let frame = store.pop_frame();
+                self.spell(frame)
+            }
+            Builtin::Resume => {
+                let [next] = store.pop_frame();
+                self.resume(next, first)
+            }
+            Builtin::ResumePending => {
+                let [reply] = store.pop_frame();
+                self.resume(first, reply)
+            }
+            Builtin::Unpack => self.unpack(first),
         }
     }
 

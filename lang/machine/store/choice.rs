@@ -181,6 +181,17 @@ impl Store {
         is_clean
     }
 
+    /// Keeps all that has been bound, for good, and empties the stack.
+    pub fn drop_choices(&mut self) {
+        let earlier = |&choice: &Address| Some(self.recorded(choice, record::PREVIOUS));
+        let choices = std::iter::successors(Some(self.get(CHOICE)), earlier);
+        if let Some(oldest) = choices.take_while(|&choice| choice != self.first_choice()).last() {
+            self.cut(oldest);
+        }
+        self.set(DEPTH, Word::small(0).0);
+        self.unwind_to(self.regions.stack + WORD);
+    }
+
     /// Drops `choice` and all later ones, as if it had never been made.
     fn cut(&mut self, choice: Address) {
         let depth = (self.get(choice - record::DEPTH) & LOWER_HALF).saturating_sub(2) | 1;

@@ -116,7 +116,7 @@ impl Store {
             || !is_short && self.make_room(code, next, limit)
     }
 
-    fn collect(&mut self, code: &Code, next: Label, is_short: bool) {
+    pub fn collect(&mut self, code: &Code, next: Label, is_short: bool) {
         let (size, allocated) = (self.old_size(), self.get(HP) - self.regions.nursery);
         let is_due = match self.policy.nursery {
             Nursery::Tiny => self.policy.collections % 5 == 4,

@@ -84,6 +84,9 @@ impl Builder {
     fn primary(&mut self, pair: Pair) -> Expr {
         let (span, text, rule) = (self.span(&pair), pair.as_str(), pair.as_rule());
         let children = Children::of(pair);
+        if rule == Rule::do_block {
+            return self.statements(&children, span);
+        }
         let mut parts = Vec::new();
         self.gather(&children, &mut parts);
         let form = match rule {
@@ -108,6 +111,33 @@ impl Builder {
             }
         };
         Tree { form, parts, span }
+    }
+
+    fn statements(&mut self, children: &Children, span: Span) -> Expr {
+        let (mut statements, mut parts) = (Vec::new(), Vec::new());
+        for statement in children.all(Rule::statement).map(Children::of) {
+            let Some(local) = statement.all(Rule::local).next() else {
+                parts.extend(statement.all(Rule::pattern).map(|pattern| self.term(pattern)));
+                statements.push(if statement.has(Rule::pattern) { Statement::Draw } else { Statement::Perform });
+                self.gather(&statement, &mut parts);
+                continue;
+            };
+            let (span, local, mut own) = (self.span(&local), Children::of(local), Vec::new());
+            self.gather(&local, &mut own);
+            if local.has(Rule::in_word) {
+                statements.push(Statement::Perform);
+                parts.push(Tree { form: ExprForm::Let, parts: own, span });
+            } else {
+                statements.extend(vec![Statement::Let; own.len() / 2]);
+                parts.append(&mut own);
+            }
+        }
+        if statements.last() != Some(&Statement::Perform) {
+            let last = parts[parts.len() - 2].span.to(parts[parts.len() - 1].span);
+            let problem = Problem::error(Code::Syntax, last, "a `do` must end with an action");
+            self.problems.push(problem.hint("to give a value, add `; return(X)`"));
+        }
+        Tree { form: ExprForm::Do(statements), parts, span }
     }
 
     fn parenthesised(&mut self, mut inner: Expr, children: &Children, span: Span) -> Expr {

@@ -3,7 +3,10 @@
 use super::leaves::Token;
 use crate::syntax::parse::Rule;
 
-/// The levels of the lines inside a bracket, a `case` or the bindings of a `let`.
+/// In levels.
+const LET_WIDTH: usize = "let ".len() / super::INDENT;
+
+/// The levels of the lines inside a bracket, a `case`, a `do` or the bindings of a `let`.
 struct Form {
     /// Of one that starts with what closes the form.
     closer: usize,
@@ -23,7 +26,7 @@ pub(super) struct Indentation {
 fn starts_part(before: Token, token: Token) -> bool {
     matches!(
         (before.rule, before.parent),
-        (Rule::of_word | Rule::semicolon, _) | (Rule::let_word | Rule::comma, Rule::let_in)
+        (Rule::of_word | Rule::do_word | Rule::semicolon, _) | (Rule::let_word | Rule::comma, Rule::let_in)
     ) || matches!((token.rule, token.parent), (Rule::for_word, _) | (Rule::if_word, Rule::filter))
 }
 
@@ -34,6 +37,7 @@ impl Indentation {
             None => token.level + 1,
             Some(form) if token.closes() || token.closes_block() || token.rule == Rule::of_word => form.closer,
             Some(form) if starts_part(before, token) => form.part,
+            Some(form) if (before.rule, before.parent) == (Rule::comma, Rule::local) => form.part + LET_WIDTH,
             Some(form) => form.rest,
         }
     }
@@ -55,12 +59,13 @@ impl Indentation {
             form.rest = line + 1;
             if before.rule == Rule::let_word && !starts_line && form.closer == line {
                 // Later bindings stand under the first.
-                form.part = line + "let ".len() / super::INDENT;
+                form.part = line + LET_WIDTH;
             }
         }
         let closer = match token.rule {
+            Rule::let_word if token.parent == Rule::local => return,
             Rule::let_word if !starts_line => line + 1,
-            Rule::let_word | Rule::case_word => line,
+            Rule::let_word | Rule::case_word | Rule::do_word => line,
             _ if token.opens() => line,
             _ => return self.open.truncate(self.open.len() - usize::from(token.closes() || token.closes_block())),
         };

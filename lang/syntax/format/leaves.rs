@@ -18,7 +18,8 @@ impl Token<'_> {
     }
 
     pub fn ends_sentence(&self) -> bool {
-        self.rule == Rule::stop && !matches!(self.parent, Rule::abstraction | Rule::quantified)
+        self.rule == Rule::shebang
+            || self.rule == Rule::stop && !matches!(self.parent, Rule::abstraction | Rule::quantified)
     }
 
     pub fn opens(&self) -> bool {
@@ -29,9 +30,12 @@ impl Token<'_> {
         matches!(self.rule, Rule::close | Rule::close_bracket | Rule::close_brace)
     }
 
-    /// The `end` of a `case`, or the `in` of a `let`.
+    /// The `end` of a `case` or a `do`, or the `in` of a `let`.
     pub fn closes_block(&self) -> bool {
-        matches!((self.rule, self.parent), (Rule::end_word, Rule::case_of) | (Rule::in_word, Rule::let_in))
+        matches!(
+            (self.rule, self.parent),
+            (Rule::end_word, Rule::case_of | Rule::do_block) | (Rule::in_word, Rule::let_in)
+        )
     }
 }
 
@@ -43,7 +47,9 @@ pub(super) fn leaves<'a>(file: pest::iterators::Pair<'a, Rule>) -> Vec<Token<'a>
             Rule::equation | Rule::constructor | Rule::definition | Rule::constructors | Rule::operators => level + 1,
             _ => level,
         };
-        let before = pending.len();
+        // With its `in`, a `let` among statements is like any other.
+        let has_body = rule == Rule::local && pair.clone().into_inner().any(|child| child.as_rule() == Rule::in_word);
+        let (rule, before) = (if has_body { Rule::let_in } else { rule }, pending.len());
         pending.extend(pair.into_inner().rev().map(|child| (child, rule, level)));
         tokens.extend((pending.len() == before).then_some(Token { rule, parent, text, start, level }));
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import resource
 import statistics
 import subprocess
@@ -18,6 +19,7 @@ class Entrant:
     # What it printed, in a form that can be held against the others'.
     result: Callable[[str], object] = str
     big_stack: bool = False
+    stdin: str = os.devnull
 
 
 @dataclass
@@ -35,11 +37,11 @@ def lift_stack_limit() -> None:
 
 
 def measure(entrant: Entrant) -> tuple[Figure, object]:
-    with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("r") as peak:
+    with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("r") as peak, open(entrant.stdin) as stdin:
         start = time.perf_counter()
         ran = subprocess.run(
             ["/usr/bin/time", "-f", "%M", "-o", peak.name, *entrant.command],
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             stdout=output,
             stderr=subprocess.PIPE,
             text=True,

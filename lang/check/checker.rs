@@ -181,6 +181,7 @@ impl<'a> Checker<'a> {
                 printer.name(0, "…".to_owned());
                 by_name(&printer.abridged(&Terms(None), &Term::call(other, arguments), LONGEST_QUOTED_PHRASE))
             }
+            _ if self.system.actions.as_ref().is_some_and(|io| [io.after, io.placed].contains(&other)) => by_name("do"),
             _ => by_name(&self.system[other].name),
         }
     }

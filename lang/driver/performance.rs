@@ -7,6 +7,7 @@ use crate::rules::print::Printer;
 use crate::rules::{ConId, System, Term};
 use crate::text::{Code, Problem, Span};
 
+const NEEDED: &str = "needed while performing this";
 const LONGEST_QUOTED_PATH: usize = 200;
 
 /// One of the constructors of `request'` in the module `io`, with its text.
@@ -160,15 +161,14 @@ impl Performance<'_> {
             Some(call) => format!("`{call}` has no value"),
             None => "a term that an action needs has no value".to_owned(),
         };
-        Problem::error(Code::NoValue, self.start, message).label("needed while performing this").into()
+        Problem::error(Code::NoValue, self.start, message).label(NEEDED).into()
     }
 }
 
 impl Halt {
-    /// For the text of a request, or a step, that is a variable. `shown` is as much as is known of it.
-    pub fn unbound_action(shown: &str, query: Span) -> Halt {
-        let problem =
-            Problem::error(Code::UnboundVariable, query, format!("an action needs `{shown}`, which is unbound"));
-        problem.hint("an action cannot guess; let a condition bind the variable first").into()
+    /// For the text of a request, or a step, that is a variable.
+    pub fn unbound_action(query: Span) -> Halt {
+        let problem = Problem::error(Code::UnboundVariable, query, "an action needs a value that is unbound");
+        problem.label(NEEDED).hint("an action cannot guess; let a condition bind the variable first").into()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::core::{self, Program};
 use super::emit::emit;
-use super::explain::{printer, show_primitive, show_unmatched, show_value};
+use super::explain::{show_primitive, show_unmatched, show_value};
 use super::lower::lower;
 use super::optimise::optimise;
 use super::plan::{Mode, Plan};
@@ -154,11 +154,7 @@ impl<'a> Need<'a> {
                 self.request = Some(Request { kind, text: std::mem::take(&mut machine.text), is_complete });
                 (Progress::Paused, None)
             }
-            Event::UnboundAction(variable) => {
-                let view = HeapView { machine, system: self.system, marked: None };
-                let shown = printer(self.system).abridged(&view, Node::Word(variable), usize::MAX);
-                return Err(Halt::unbound_action(&shown, self.query.span));
-            }
+            Event::UnboundAction => return Err(Halt::unbound_action(self.query.span)),
             Event::Answer(tuple) => {
                 self.has_answered = true;
                 match self.answer(machine, tuple, meter)? {

@@ -15,7 +15,7 @@ pub enum ModelError<E> {
     Stopped(E),
 }
 
-/// Calls `report` with each ground call and value of the program's own functions. Of `limits`, the time, the memory
+/// Calls `report` with each ground call and value of the program's own functions, but for actions. Of `limits`, the time, the memory
 /// and the interrupt count.
 pub fn model<E>(
     program: &Program,
@@ -25,7 +25,7 @@ pub fn model<E>(
 ) -> Result<(), ModelError<E>> {
     let (system, budget) = (&program.world.system, Budget::new(limits));
     let (mut model, mut printer) = (Model::new(system, size, &budget), Printer::new(system));
-    for id in program.world.own_functions() {
+    for id in program.world.own_functions().into_iter().filter(|&id| !system.holds_actions(&system[id].result)) {
         let unfinished =
             || budget.stop().map_or_else(|| ModelError::TooLarge(system[id].name.clone()), ModelError::Limit);
         for (call, value) in model.equations(id).map_err(|_| unfinished())? {

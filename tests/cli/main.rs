@@ -3,6 +3,7 @@
 mod commands;
 mod encodings;
 mod errors;
+mod exec;
 mod format;
 mod large;
 mod lsp;

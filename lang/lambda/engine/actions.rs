@@ -22,7 +22,7 @@ impl Binders<'_> {
                 self.push(Task::Perform(step.clone()));
                 self.push(Task::Evaluate(step, None));
             }
-            _ if step.is_flexible() => return Err(self.unbound(&step)),
+            _ if step.is_flexible() => return Err(self.unbound()),
             [place, next] => {
                 let index = usize::try_from(self.gather(place).0).ok();
                 self.performing.iter_mut().for_each(|performing| performing.place = index);
@@ -42,7 +42,7 @@ impl Binders<'_> {
         let (mut text, mut cell) = (String::new(), self.whnf(&step.arguments[1]));
         while let (Some(Symbol::Constant(_)), [element, rest]) = (cell.symbol(), &cell.arguments[..]) {
             let element = self.whnf(element);
-            let Some(Symbol::Literal(literal)) = element.symbol() else { return Err(self.unbound(&element)) };
+            let Some(Symbol::Literal(literal)) = element.symbol() else { return Err(self.unbound()) };
             text.extend(if let Literal::Character(character) = **literal { Some(character) } else { None });
             cell = self.whnf(&rest.clone());
             if self.unifier.heap.charge(1) {
@@ -51,7 +51,7 @@ impl Binders<'_> {
         }
         let kind = self.whnf(&step.arguments[0]);
         let (Some(Symbol::Constant(_)), Some(&Symbol::Constant(kind))) = (cell.symbol(), kind.symbol()) else {
-            return Err(self.unbound(&cell));
+            return Err(self.unbound());
         };
         self.delegation.back_to(0);
         self.drop_choices(0);
@@ -82,8 +82,8 @@ impl Binders<'_> {
         Ok(())
     }
 
-    fn unbound(&mut self, value: &Value) -> Stop {
-        Stop::Halt(Halt::unbound_action(&self.quote(value), self.query.span))
+    fn unbound(&self) -> Stop {
+        Stop::Halt(Halt::unbound_action(self.query.span))
     }
 }
 

@@ -26,7 +26,7 @@ impl Machine {
                 [kind, text, next] => self.spell([kind, next, text, Word::small(0)]),
                 _ => super::FAIL,
             },
-            (unbound, _) => Err(Event::UnboundAction(unbound)),
+            _ => Err(Event::UnboundAction),
         }
     }
 
@@ -65,7 +65,7 @@ impl Machine {
                 self.store.push_frame(&[next], Builtin::Resume);
                 Err(Event::Request { kind, is_complete: true })
             }
-            (unbound, Shape::Variable(_)) => Err(Event::UnboundAction(unbound)),
+            (_, Shape::Variable(_)) => Err(Event::UnboundAction),
             _ => self.force(awaited),
         }
     }
@@ -102,7 +102,7 @@ impl Machine {
                 self.store.push_frame(&[], Builtin::Perform);
                 self.call(Label(header.id()), &[closure, reply])
             }
-            (unbound, _) => Err(Event::UnboundAction(unbound)),
+            _ => Err(Event::UnboundAction),
         }
     }
 

@@ -61,7 +61,7 @@ pub enum Event {
     ComparedFunctions,
     /// With a tuple of all the operands.
     UnboundOperand(FunId, Word),
-    UnboundAction(Word),
+    UnboundAction,
 }
 
 /// Where to go next, with the arguments in their registers.

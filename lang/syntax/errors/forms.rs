@@ -95,7 +95,7 @@ impl<'a> Context<'a> {
         let (found, previous) = (self.found?, self.previous(0));
         Some(match found.text {
             "<" if self.text[found.end()..].starts_with('-') => {
-                "a comprehension is written `[X * X for X in Xs if odd(X)]`"
+                "a comprehension is written `[X * X for X in Xs if odd(X)]`; `<-` is for the statements of a `do`"
             }
             "=" if self.is_after_binding() => "bindings are separated by `,`, and a test for equality is `==`",
             "->" if self.is_after_arm() => "a `;` is missing before the pattern of this arm",

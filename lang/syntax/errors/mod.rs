@@ -4,6 +4,7 @@ mod expected;
 mod forms;
 mod points;
 mod slips;
+mod statements;
 
 pub(super) use self::points::remnant;
 use super::parse::{DECLARATION_WORDS, Rule};
@@ -35,6 +36,7 @@ pub(super) fn explain(file: FileId, text: &str, start: usize, at: usize, expecte
     context
         .bad_token()
         .or_else(|| context.missing_end())
+        .or_else(|| context.unfinished_statement())
         .or_else(|| context.unfinished_form())
         .or_else(|| context.missing_stop())
         .unwrap_or_else(|| context.general())

@@ -169,6 +169,9 @@ pub struct Run {
     /// Give each answer of a query over relations with a proof term, checked by the LF kernel
     #[arg(long)]
     pub proof: bool,
+    /// Write the answers of one query as a table: a header, and a row for each
+    #[arg(long, conflicts_with_all = ["proof", "json", "dump"])]
+    pub csv: bool,
     /// Print what the compiler makes of each query, in place of running it
     #[arg(long, value_name = "STAGE", conflicts_with_all = ["proof", "json", "strategy"])]
     pub dump: Option<Stage>,

@@ -1,6 +1,7 @@
 //! A running query.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::Query;
 use super::engines::{engine_for, refusal};
@@ -10,6 +11,8 @@ use crate::text::{Code, Diagnostic, Problem};
 /// The answers of a query, as an iterator. When it ends, [`Answers::outcome`] says why.
 pub struct Answers<'q> {
     query: &'q Query,
+    /// The same, for the answers to keep.
+    origin: Arc<Query>,
     pub(crate) session: Session<'q>,
     end: Option<Result<Outcome, Diagnostic>>,
 }
@@ -22,7 +25,7 @@ impl<'q> Answers<'q> {
             let problem = Problem::error(Code::Unsupported, goal.span, "a query neither performs nor shows an action");
             Err(Diagnostic::new(problem.hint("`talos exec FILE` performs `main`"), &query.program.world.sources))
         });
-        Answers { query, session: Session::new(engine, options.clone()), end }
+        Answers { query, origin: Arc::new(query.clone()), session: Session::new(engine, options.clone()), end }
     }
 
     /// Why the answers ended, or the error that the query ran into. `None` until the iterator has ended.
@@ -50,7 +53,7 @@ impl Iterator for Answers<'_> {
         }
         let (system, goal) = self.query.parts();
         let end = match self.session.next_answer() {
-            Ok(answer) => return Some(answer),
+            Ok(answer) => return Some(answer.with_origin(self.origin.clone())),
             Err(Halt::Limit(outcome)) => Ok(outcome),
             Err(Halt::Error(problem)) => Err(*problem),
             Err(Halt::NeedsBinders) => Err(refusal(system, goal, self.session.meter.options.strategy)),

@@ -6,8 +6,10 @@ mod engines;
 mod exec;
 mod program;
 mod query;
+mod values;
 
 pub use answers::Answers;
 pub use diagnostics::Diagnostics;
 pub use program::Program;
 pub use query::Query;
+pub(crate) use values::values;

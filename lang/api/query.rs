@@ -12,7 +12,7 @@ use crate::text::{Diagnostic, Location};
 #[derive(Clone)]
 pub struct Query {
     pub(crate) program: Program,
-    checked: CheckedQuery,
+    pub(super) checked: CheckedQuery,
     pub(super) warnings: Vec<Diagnostic>,
 }
 
@@ -37,9 +37,7 @@ impl Query {
 
     /// If it has an `expect`, each expected term as a query of its own.
     pub fn expected(&self) -> Option<Vec<Query>> {
-        let alone = |query: &rules::Query| {
-            Query::new(self.program.clone(), CheckedQuery { query: query.clone(), expected: None })
-        };
+        let alone = |query: &rules::Query| Query::new(self.program.clone(), CheckedQuery::alone(query.clone()));
         self.checked.expected.as_ref().map(|values| values.iter().map(alone).collect())
     }
 

@@ -16,7 +16,7 @@ mod trace;
 
 pub use address_space::scarce_memory;
 pub use alarm::Alarm;
-pub use answer::{Answer, Constraint, Found, Relation};
+pub use answer::{Answer, Cell, Constraint, Found, Graph, Origin, Relation};
 pub use engine::{Bounds, Engine, Halt, Meter, Progress};
 pub use host::Host;
 pub use options::Stress;

@@ -109,6 +109,6 @@ impl<'a> Definer<'a> {
             None => None,
         };
         self.lowerer.finish_instances();
-        Some(CheckedQuery { query, expected })
+        Some(CheckedQuery { query, expected, element_types: typed.element_types.into() })
     }
 }

@@ -152,10 +152,7 @@ fn add_operation(
 pub(super) fn evaluation(system: &System, scope: &Scope, term: &RecTerm) -> Result<CheckedQuery, Problem> {
     let (value, value_type) =
         Reader { system, scope, sorts: &FxHashMap::default(), variables: IndexMap::new() }.infer(term)?;
-    Ok(CheckedQuery {
-        query: Query { value, goals: Vec::new(), variables: Vec::new(), value_type, span: term.span },
-        expected: None,
-    })
+    Ok(CheckedQuery::alone(Query { value, goals: Vec::new(), variables: Vec::new(), value_type, span: term.span }))
 }
 
 /// Reads the terms of one rule.

@@ -132,6 +132,7 @@ pub struct Equation {
 pub struct Query {
     pub value: Expr,
     pub value_type: Type,
+    pub element_types: Vec<Type>,
     pub goals: Vec<Goal>,
     pub inferred: Inferred,
 }

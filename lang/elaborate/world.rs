@@ -20,6 +20,14 @@ use crate::text::{Code, FileId, Problem, Sources, Span};
 pub struct CheckedQuery {
     pub query: Query,
     pub expected: Option<Vec<Query>>,
+    /// If its value is written as a list, the type of each element, since they may differ.
+    pub element_types: Arc<[Type]>,
+}
+
+impl CheckedQuery {
+    pub fn alone(query: Query) -> CheckedQuery {
+        CheckedQuery { query, expected: None, element_types: Arc::default() }
+    }
 }
 
 #[derive(Clone, Debug, Default)]

@@ -5,6 +5,7 @@
 mod check;
 mod comparison;
 mod completion;
+mod data;
 mod dump;
 mod exec;
 mod expectation;
@@ -17,6 +18,7 @@ mod tokens;
 mod trace;
 
 pub use crate::check::Property;
+pub use crate::data::Field;
 pub use crate::driver::{Ending, Step, scarce_memory};
 pub use crate::lf::{Event, Prover};
 pub use crate::syntax::scan::KEYWORDS;
@@ -24,6 +26,7 @@ pub use crate::text::{Language, decode_file, decode_line};
 pub use check::{Verdict, check};
 pub use comparison::{Run, disagreements};
 pub use completion::{Stem, completions};
+pub use data::{columns, row, write_data};
 pub use dump::dump_core;
 pub use exec::exec;
 pub use expectation::Value;

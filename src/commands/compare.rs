@@ -7,7 +7,7 @@ use serde_json::json;
 use talos::services::{Run, Trace, disagreements};
 use talos::{Interrupt, Options, Outcome, Query, Strategy};
 
-use super::report::{answer_json, done_json, heading, milliseconds};
+use super::report::{done_json, emit_answer, heading, milliseconds};
 use crate::arguments::Compare;
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
@@ -55,11 +55,7 @@ pub fn compare_query(
         let run = Run::new(query, &options);
         console.progress("");
         for answer in &run.answers {
-            console.emit(|| {
-                let mut object = answer_json(number, answer);
-                object["strategy"] = strategy.name().into();
-                object
-            })?;
+            emit_answer(console, (query, number), answer, Some(("strategy", strategy.name())))?;
         }
         match &run.outcome {
             Ok(outcome) => {

@@ -9,6 +9,7 @@ mod model;
 mod prove;
 pub mod report;
 mod run;
+mod table;
 mod test;
 pub mod trace;
 

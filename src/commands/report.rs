@@ -1,13 +1,14 @@
 //! What is said about a query's answers and its end.
 
-use std::io;
+use std::io::{self, BufWriter, Write};
 
 use serde_json::{Map, Value, json};
-use talos::services::{TokenKind, tokens};
+use talos::services::{TokenKind, tokens, write_data};
 use talos::{Answer, Answers, Diagnostic, Options, Outcome, Query, Stats, Strategy};
 
 use crate::console::{Console, Style};
 use crate::status::Status;
+use crate::stdout::Stdout;
 
 pub fn plural(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -36,6 +37,29 @@ pub fn heading(query: &Query) -> String {
 pub fn answer_json(number: usize, answer: &Answer) -> Value {
     let bindings: Map<String, Value> = answer.bindings().map(|(name, term)| (name.to_owned(), term.into())).collect();
     json!({"type": "answer", "query": number, "value": answer.value(), "bindings": bindings, "constraints": Vec::from_iter(answer.constraints())})
+}
+
+/// The line of JSON for an answer of `query`, with its `data` and perhaps a further field.
+pub fn emit_answer(
+    console: &Console,
+    (query, number): (&Query, usize),
+    answer: &Answer,
+    further: Option<(&str, &str)>,
+) -> io::Result<()> {
+    if !console.json {
+        return Ok(());
+    }
+    let mut object = answer_json(number, answer);
+    if let Some((field, text)) = further {
+        object[field] = text.into();
+    }
+    // The data may be far larger than the rest, so it is never held.
+    let (mut out, mut start) = (BufWriter::new(Stdout), object.to_string());
+    start.pop();
+    write!(out, r#"{start},"data":"#)?;
+    write_data(query, answer, &mut out)?;
+    out.write_all(b"}\n")?;
+    out.flush()
 }
 
 pub fn done_json(number: usize, strategy: Strategy, outcome: Outcome, answers: u64, stats: &Stats) -> Value {

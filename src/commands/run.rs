@@ -4,19 +4,27 @@ use std::io;
 
 use talos::{Interrupt, Outcome, services};
 
-use super::report::{Report, answer_json, heading};
+use super::report::{Report, emit_answer, heading};
+use super::table::table;
 use crate::arguments::{Run, Stage};
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
 use crate::status::Status;
 use crate::stdout::is_pointless_to_search;
 
-pub fn run(Run { proof, dump, subject, settings }: &Run, interrupt: &Interrupt) -> io::Result<Status> {
+pub fn run(Run { proof, csv, dump, subject, settings }: &Run, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(settings.output);
     let Some(queries) = files::queries(console, subject)? else { return Ok(Status::Failure) };
     catch_interrupts(interrupt, true);
     let only_rec = files::are_rec(&subject.files);
     let (options, mut status) = (&settings.options(interrupt), Status::Success);
+    if *csv {
+        let [query] = &queries[..] else {
+            console.remark(&format!("error: --csv takes one query, and there are {}; give it with -q", queries.len()));
+            return Ok(Status::Usage);
+        };
+        return table(&Report { console, query, number: 1, options, shows_stats: settings.stats });
+    }
     for (query, number) in queries.iter().zip(1..) {
         if !only_rec && subject.queries.len() != 1 {
             console.say(&format!(
@@ -44,7 +52,7 @@ fn answer(report: &Report, is_rec: bool) -> io::Result<Status> {
     for answer in answers.by_ref() {
         given += 1;
         if console.json {
-            console.emit(|| answer_json(report.number, &answer))?;
+            emit_answer(console, (report.query, report.number), &answer, None)?;
         } else if is_rec && answer.bindings().next().is_none() {
             console.say(answer.value())?;
         } else {
@@ -62,11 +70,10 @@ fn with_proofs(report: &Report) -> io::Result<Status> {
     let (console, mut given, mut written) = (report.console, 0, Ok(()));
     let end = services::proofs(report.query, report.options, |answer, proof| {
         given += 1;
-        let mut object = answer_json(report.number, answer);
-        object["proof"] = proof.into();
         // A query with no goal has nothing to prove.
         let by = if proof.is_empty() { String::new() } else { format!("\n  by {proof}") };
-        written = console.emit(|| object).and_then(|()| console.say(&format!("{answer}{by}")));
+        written = emit_answer(console, (report.query, report.number), answer, Some(("proof", proof)))
+            .and_then(|()| console.say(&format!("{answer}{by}")));
         written.is_ok() && !is_pointless_to_search(report.options)
     });
     written?;

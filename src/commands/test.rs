@@ -7,7 +7,7 @@ use serde_json::json;
 use talos::services::Value;
 use talos::{Interrupt, Outcome, Query, Strategy};
 
-use super::report::{Report, answer_json, heading, plural};
+use super::report::{Report, emit_answer, heading, plural};
 use crate::arguments::Test;
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
@@ -85,7 +85,7 @@ fn judge(report: &Report, expected: &[Query]) -> io::Result<Status> {
         && let Some(answer) = answers.next()
     {
         given += 1;
-        console.emit(|| answer_json(report.number, &answer))?;
+        emit_answer(console, (query, report.number), &answer, None)?;
         let value = Value(answer);
         missing.remove(&value);
         unexpected.extend((!expected.values.contains(&value)).then_some(value));

@@ -6,7 +6,7 @@ use serde_json::json;
 use talos::services::{Ending, Step, Trace};
 use talos::{Interrupt, Options, Query};
 
-use super::report::{answer_json, done_json, heading, one_line, plural, query_limit};
+use super::report::{done_json, emit_answer, heading, one_line, plural, query_limit};
 use crate::arguments;
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
@@ -71,7 +71,7 @@ pub fn show(console: &Console, query: &Query, number: usize, trace: &Trace) -> i
             })
         })?;
         if let Some(Ending::Answer(answer)) = &step.ending {
-            console.emit(|| answer_json(number, answer))?;
+            emit_answer(console, (query, number), answer, None)?;
         }
         let source = equation
             .map(|place| format!("  by {}  ({}:{})", one_line(place.text()), place.path().display(), place.line()));

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use talos::{Diagnostics, Interrupt, Program, Query, Source};
 
 use crate::arguments::{Repl, Settings};
-use crate::commands::report::{Report, answer_json};
+use crate::commands::report::{Report, emit_answer};
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
 use crate::status::Status;
@@ -143,7 +143,7 @@ impl Prompt {
         let (mut answers, mut given, mut wants_all) = (query.run(options), 0, !self.editor.is_interactive());
         while let Some(answer) = answers.next() {
             given += 1;
-            console.emit(|| answer_json(report.number, &answer))?;
+            emit_answer(console, (query, report.number), &answer, None)?;
             console.say(&answer.to_string())?;
             if is_pointless_to_search(options) {
                 break;

@@ -25,7 +25,7 @@ fn the_running_example_has_the_papers_five_answers() {
 #[test]
 fn an_answer_in_json_has_its_value_bindings_and_constraints() {
     let ran = Sandbox::new().talos(&["run", "--json", "-q", "\"a\\\"\" when X \\= 2, _Hidden = 1"]);
-    let expected = json!({"type": "answer", "query": 1, "value": "\"a\\\"\"", "bindings": {"X": "_1"}, "constraints": ["_1 \\= 2"]});
+    let expected = json!({"type": "answer", "query": 1, "value": "\"a\\\"\"", "bindings": {"X": "_1"}, "constraints": ["_1 \\= 2"], "data": {"value": "a\"", "bindings": {}}});
     assert_eq!(ran.objects("answer"), [expected]);
 }
 

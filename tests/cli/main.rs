@@ -4,6 +4,7 @@ mod commands;
 mod encodings;
 mod errors;
 mod exec;
+mod export;
 mod format;
 mod large;
 mod lsp;

@@ -110,7 +110,7 @@ impl Graph {
     }
 
     #[inline]
-    fn parts(&self, term: Cell) -> (Head, &[Cell]) {
+    pub fn parts(&self, term: Cell) -> (Head, &[Cell]) {
         let Some(node) = term.node() else { return (self.decode(term), &[]) };
         let arity = self.cells[node + 1].0 as usize;
         (self.decode(self.cells[node]), &self.cells[node + FIRST_ARGUMENT..][..arity])

@@ -9,11 +9,13 @@ mod graph;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use crate::rules::{Head, Term};
+use crate::rules::{Head, Query, System, Term, Type};
+use crate::text::Sources;
 pub use found::{Constraint, Found, Relation};
-use graph::{Cell, Graph};
+pub use graph::{Cell, Graph};
 
 /// One answer to a query. Its terms are source text, with unbound variables numbered `_1`, `_2`, … .
 ///
@@ -23,6 +25,17 @@ pub struct Answer {
     terms: Arc<Terms>,
     /// No part of what tells answers apart.
     proof: Option<Arc<str>>,
+    origin: Option<Arc<dyn Origin>>,
+}
+
+/// The query that an answer belongs to, without which its terms have no names and no types.
+pub trait Origin: fmt::Debug + Send + Sync + RefUnwindSafe {
+    fn parts(&self) -> (&System, &Query);
+
+    /// If the query's value is written as a list, the type of each element.
+    fn element_types(&self) -> &[Type];
+
+    fn sources(&self) -> &Sources;
 }
 
 #[derive(Debug)]
@@ -72,7 +85,21 @@ impl Answer {
     }
 
     fn of(terms: Terms) -> Answer {
-        Answer { terms: Arc::new(terms), proof: None }
+        Answer { terms: Arc::new(terms), proof: None, origin: None }
+    }
+
+    pub(crate) fn with_origin(self, origin: Arc<dyn Origin>) -> Answer {
+        Answer { origin: Some(origin), ..self }
+    }
+
+    pub(crate) fn origin(&self) -> &dyn Origin {
+        self.origin.as_deref().expect("a host gets its answers from `Answers`")
+    }
+
+    /// The terms of the value and the bindings.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = (&Graph, Cell)> {
+        let Terms { text, graph, roots } = &*self.terms;
+        roots.iter().take(1 + text.bindings.len()).map(move |&root| (graph, root))
     }
 
     pub(crate) fn with_proof(self, proof: String) -> Answer {

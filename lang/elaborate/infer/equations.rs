@@ -147,7 +147,9 @@ impl Inference<'_> {
         self.settle_accesses();
         self.agree_on_numbers(&elements);
         let inferred = self.finish(span);
-        Query { value, goals, inferred, value_type: self.solver.export(ty) }
+        let value_type = self.solver.export(ty);
+        let element_types = elements.iter().skip(1).map(|&ty| self.solver.export(ty)).collect();
+        Query { value, goals, inferred, value_type, element_types }
     }
 
     /// The outermost list of a query may mix types. If its elements can have one, that decides their numerals.

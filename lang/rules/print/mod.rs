@@ -11,6 +11,7 @@ use std::ops::ControlFlow;
 use rustc_hash::FxHashMap;
 
 use super::{Head, System, Term, VarId, Variable};
+pub use collections::entries;
 use names::Taken;
 pub use notation::{APPEND, APPLICATION, LOOSEST, Tightness};
 pub use types::show_type;

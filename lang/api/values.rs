@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use super::Query;
 use crate::data::{Value, to_term};
 use crate::driver::{Answer, Origin};
-use crate::rules::{self, Binding, System, Term, Type};
+use crate::rules::{self, Binding, System, Term, Type, TypeId, Variable};
 use crate::text::{Code, Diagnostic, Problem, Sources, closest};
 
 impl Origin for Query {
@@ -23,7 +23,7 @@ impl Origin for Query {
     }
 }
 
-/// The value, and then the bindings. There is none in an answer that is only text.
+/// The value, and then the bindings.
 pub(crate) fn values<'a>(origin: &'a dyn Origin, answer: &'a Answer) -> impl Iterator<Item = Value<'a>> {
     let (system, query) = origin.parts();
     let variables = query.shown().map(|(_, variable)| (&variable.ty, &[][..]));
@@ -72,7 +72,9 @@ impl Query {
         let mut replace = |old: &Term| old.substitute(&mut |own| (own == id).then(|| term.clone()));
         query.goals = query.goals.iter().map(|goal| goal.map(&mut replace)).collect();
         query.value = replace(&query.value);
-        query.variables[id].name = "_".to_owned();
+        // Its place keeps the others' numbers. With this name and an infinite type, no engine has to report it.
+        let ty = Type::simple(TypeId::NUMBER);
+        query.variables[id] = Variable { name: "_".to_owned(), eager: false, binding: Binding::Free, ty };
         Ok(bound)
     }
 }

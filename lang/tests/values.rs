@@ -95,6 +95,15 @@ fn a_parameter_reaches_every_form() {
 }
 
 #[test]
+fn a_parameter_of_a_finite_type_leaves_no_variable_behind() {
+    let query = load(TYPES).query("if Flag then 1 else 2").unwrap().bind("Flag", &false).unwrap();
+    for &strategy in Strategy::ALL {
+        let answers = Vec::from_iter(query.run(&Options { strategy, ..Options::default() }).map(|it| it.to_string()));
+        assert_eq!(answers, ["!Value = 2"]);
+    }
+}
+
+#[test]
 fn a_long_list_is_not_a_deep_term() {
     let (program, numbers) = (load(TYPES), Vec::from_iter(0..30_000u32));
     let query = program.query("(Xs : list(number))").unwrap().bind("Xs", &numbers).unwrap();

@@ -8,7 +8,6 @@ use super::signature::{Signature, constant_of};
 use crate::driver::{Answer, Halt, Meter, Options, Outcome, Session, Stats};
 use crate::lambda::terms::{Env, Value, Values};
 use crate::lambda::unify::Unifier;
-use crate::rules::print::{self, Terms};
 use crate::rules::{Goal, Query, System, Term};
 use crate::text::Problem;
 
@@ -36,13 +35,8 @@ pub fn prove_answers(
     let goal = unifier.heap.rigid(signature[family].symbol.clone(), unknowns.clone());
 
     let present = |unifier: &mut Unifier, proof: &Value, meter: &Meter| {
-        let mut printer = print::Printer::new(system);
         let terms = Vec::from_iter(unknowns.iter().map(|unknown| translation.read_back(&mut unifier.heap, unknown)));
-        let texts = terms.iter().map(|term| meter.show(&mut printer, &Terms(None), term));
-        let mut texts = texts.collect::<Result<Vec<_>, _>>()?;
-        let value = texts.remove(0);
-        let bindings = query.shown().map(|(_, variable)| variable.name.clone()).zip(texts).collect();
-        Ok(Answer::new(value, bindings, Vec::new()).with_proof(show_proofs(signature, unifier, proof, meter)?))
+        Ok(Answer::of_terms(system, query, &terms, meter)?.with_proof(show_proofs(signature, unifier, proof, meter)?))
     };
     let search = Search::new(signature, unifier, (goal, query.span), false, Box::new(present));
     let mut session = Session::new(Box::new(search), options.clone());

@@ -10,10 +10,8 @@ use crate::{Answer, Query};
 /// One JSON object with the value and the bindings of an answer of `query`.
 pub fn write_data(query: &Query, answer: &Answer, out: &mut dyn io::Write) -> io::Result<()> {
     let mut values = values(query, answer);
-    match values.next() {
-        Some(value) => write_json(&value, answer.bindings().map(|(name, _)| name).zip(values), out),
-        None => out.write_all(br#"{"bindings":{}}"#),
-    }
+    let value = values.next().expect("only the answers of LF have no terms, and they have no query either");
+    write_json(&value, answer.bindings().map(|(name, _)| name).zip(values), out)
 }
 
 /// The value of goals or of a relation is always `true`, so it is a column only if there is no other.

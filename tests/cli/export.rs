@@ -105,6 +105,14 @@ fn data_leaves_out_what_is_not_ground() {
 }
 
 #[test]
+fn an_answer_with_a_proof_has_its_data() {
+    let sandbox =
+        Sandbox::with("a.talos", "relation pair(N:number, Ns:list(number), Any:number). pair(2, [1], _). end.");
+    let ran = sandbox.talos(&["run", "a.talos", "-q", "pair(N, Ns, Any)", "--proof", "--json"]);
+    assert_eq!(ran.fields("answer", "data"), [json!({"value": true, "bindings": {"N": 2, "Ns": [1]}})]);
+}
+
+#[test]
 fn big_numbers_keep_their_digits() {
     let digits = "123456789".repeat(9);
     assert!(run(&format!("(-{digits})"), &["--json"]).out.contains(&format!(r#""data":{{"value":-{digits},"#)));

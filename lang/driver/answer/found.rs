@@ -5,8 +5,8 @@ use super::copy::Copier;
 use super::graph::{Cell, Graph};
 use super::{Answer, Terms, Text, finite};
 use crate::driver::{Halt, Meter};
-use crate::rules::print::{Printer, View};
-use crate::rules::{Query, System, Typing, VarId};
+use crate::rules::print::{self, Printer, View};
+use crate::rules::{Query, System, Term, Typing, VarId};
 
 /// A solution, as nodes of an engine's [`View`].
 pub struct Found<Node> {
@@ -106,6 +106,17 @@ impl<Node: Clone> Found<Node> {
 
         let types = Vec::from_iter(copier.variables.iter().map(|&id| typing.exported(id)));
         finite::is_satisfiable(system, &types, disequalities, meter)
+    }
+}
+
+impl Answer {
+    /// The answer with these terms for its value and its bindings, and with no constraint.
+    pub(crate) fn of_terms(system: &System, query: &Query, terms: &[Term], meter: &Meter) -> Result<Answer, Halt> {
+        let mut copier = Copier::new(&print::Terms(None));
+        let roots = terms.iter().map(|term| copier.copy(&term, meter)).collect::<Result<Vec<_>, _>>()?;
+        let graph = copier.into_graph();
+        let text = print(system, query, &graph, &roots, &[], meter)?;
+        Ok(Answer::of(Terms { text, graph, roots }))
     }
 }
 

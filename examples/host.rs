@@ -8,11 +8,8 @@ use talos::{Exit, Host, Options, Program, Source};
 
 const RULES: &str = r#"
 import io.
-import lists.
 
-data road = new.
-  constructor.
-    road(From,To:string, Km:number).
+relation road(From,To:string, Km:number).
 end.
 
 data trip = new.
@@ -20,13 +17,10 @@ data trip = new.
     trip(Stops:list(string), TotalKm:number).
 end.
 
-function travel(Roads:list(road), From,To:string):trip.
-  travel(Roads, From, To) = if From == To then trip([To], 0) else set-out(Roads, From, To).
-end.
-
-function set-out(Roads:list(road), From,To:string):trip.
-  set-out(Roads, From, To) = trip([From|Stops], Km + Further)
-    where Roads = _ ++ [road(From, Next, Km)|_], travel(Roads, Next, To) = trip(Stops, Further).
+nondeterministic function travel(From,To:string):trip.
+  travel(To, To) = trip([To], 0).
+  travel(From, To) = trip([From|Stops], Km + Further)
+    where road(From, Next, Km), travel(Next, To) = trip(Stops, Further).
 end.
 
 function main:io(unit).
@@ -74,7 +68,8 @@ fn describe_shortest_trip(from: &str, to: &str) -> Result<String, Box<dyn Error>
         Road { from: "Ash", to: "Oak", km: 4 },
         Road { from: "Oak", to: "Elm", km: 5 },
     ];
-    let query = program.query("travel(Roads, From, To)")?.bind("Roads", &roads)?.bind("From", from)?.bind("To", to)?;
+    let program = program.with_facts("road", roads)?;
+    let query = program.query("travel(From, To)")?.bind("From", from)?.bind("To", to)?;
     let trips: Vec<Trip> = query.run(&options).map(|answer| answer.value_as()).collect::<Result<_, _>>()?;
     let shortest = trips.into_iter().min_by_key(|trip| trip.total_km).ok_or("no road leads there")?;
 

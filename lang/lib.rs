@@ -27,7 +27,7 @@
 //! # Rust values
 //!
 //! With `serde`, [`Query::bind`] puts a Rust value into a query, and [`Answer::value_as`] and [`Answer::binding_as`]
-//! take one out of an answer.
+//! take one out of an answer. [`Program::with_facts`] gives a relation its rows.
 //!
 //! | Rust | Talos |
 //! |---|---|
@@ -50,6 +50,7 @@ mod check;
 mod data;
 mod driver;
 mod elaborate;
+mod facts;
 mod lambda;
 mod lf;
 mod list;

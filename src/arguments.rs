@@ -122,11 +122,14 @@ pub struct Subject {
     pub imports: Imports,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 pub struct Imports {
     /// A folder to look for imports in, after the importer's own and before those of TALOS_PATH; may be repeated
     #[arg(short = 'I', long = "include", value_name = "FOLDER")]
     included: Vec<PathBuf>,
+    /// Read a relation's facts from this file, in place of the one after its `from`; - is standard input
+    #[arg(long, value_name = "NAME=FILE", value_parser = relation_and_file)]
+    pub facts: Vec<(String, PathBuf)>,
 }
 
 impl Imports {
@@ -380,6 +383,13 @@ pub fn one_of<T: Copy + Display + Send + Sync>(
 ) -> impl TypedValueParser<Value = T> {
     let find = move |text: String| all.iter().copied().find(|&value| name(value) == text).ok_or("unknown name");
     PossibleValuesParser::new(all.iter().map(|&value| name(value))).try_map(find)
+}
+
+fn relation_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let parts = text.split_once('=').filter(|(name, file)| !name.is_empty() && !file.is_empty());
+    parts
+        .map(|(name, file)| (name.to_owned(), file.into()))
+        .ok_or("expected a relation and a file, as in road=roads.csv")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -3,11 +3,13 @@
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use talos::services::{self, Language};
-use talos::{Program, Query, Source};
+use talos::services::{self, Intake, Language};
+use talos::{Options, Program, Query, Source};
 
-use crate::arguments::Subject;
+use crate::arguments::{Imports, Subject};
 use crate::console::Console;
 use crate::status::Status;
 
@@ -29,12 +31,57 @@ pub fn read(console: &Console, paths: &[PathBuf]) -> io::Result<Option<Vec<Sourc
     Ok((sources.len() == paths.len()).then_some(sources))
 }
 
+/// A program's files of facts are read within the `limits` on memory, and until those are interrupted.
+fn intake(console: Console, imports: &Imports, limits: &Options) -> Intake {
+    const PATIENCE: Duration = Duration::from_millis(500);
+    let (interrupt, start) = (limits.interrupt.clone(), Instant::now());
+    let watcher = move |path: &Path, part: f64| {
+        if start.elapsed() > PATIENCE {
+            let line = format!("reading {}: {:.0}%", path.display(), 100.0 * part);
+            console.progress(if part < 1.0 { &line } else { "" });
+        }
+        !interrupt.is_raised()
+    };
+    let (replaced, memory) = (imports.facts.clone(), Some(limits.memory));
+    Intake { replaced, memory, watcher: Some(Arc::new(watcher)), ..Intake::default() }
+}
+
+/// A file that a program names. One of data, which may be endless, is refused if it is longer than `most_bytes`.
+pub fn read_named(path: &Path, most_bytes: u64) -> io::Result<Vec<u8>> {
+    if path.extension().is_some_and(|extension| extension == "talos" || extension == "rec") {
+        return fs::read(path);
+    }
+    let mut content = Vec::new();
+    let reader: Box<dyn Read> = if path == "-" {
+        Box::new(io::stdin())
+    } else {
+        let file = fs::File::open(path)?;
+        match file.metadata()?.len() {
+            length if length > most_bytes => return Err(io::ErrorKind::FileTooLarge.into()),
+            length => content.try_reserve_exact(length as usize + 1)?,
+        }
+        Box::new(file)
+    };
+    let length = reader.take(most_bytes.saturating_add(1)).read_to_end(&mut content)?;
+    if length as u64 > most_bytes { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(content) }
+}
+
 /// Reports the diagnostics, and gives the program unless one is an error.
-pub fn load(console: &Console, paths: &[PathBuf], folders: &[PathBuf]) -> io::Result<Option<Program>> {
-    let Some(sources) = read(console, paths)? else { return Ok(None) };
-    let loaded = services::load(sources, folders, |path| fs::read(path));
+pub fn load(
+    console: &Console,
+    paths: &[PathBuf],
+    imports: &Imports,
+    limits: &Options,
+) -> io::Result<Result<Program, Status>> {
+    let Some(sources) = read(console, paths)? else { return Ok(Err(Status::Failure)) };
+    let intake = intake(*console, imports, limits);
+    let loaded = services::load(sources, &imports.folders(), intake, |path| read_named(path, limits.memory));
     console.diagnostics(loaded.as_ref().map_or_else(|errors| &errors[..], |program| program.warnings()))?;
-    Ok(loaded.ok())
+    Ok(loaded.map_err(|errors| match () {
+        () if limits.interrupt.is_raised() => Status::Interrupted,
+        () if errors.iter().any(|error| error.code() == "out-of-memory") => Status::Limit,
+        () => Status::Failure,
+    }))
 }
 
 /// Whether there are files, and all are in the format of the Rewrite Engines Competition.
@@ -43,8 +90,11 @@ pub fn are_rec(paths: &[PathBuf]) -> bool {
 }
 
 /// The queries given with `-q` or, if there are none, those of the files.
-pub fn queries(console: &Console, subject: &Subject) -> io::Result<Option<Vec<Query>>> {
-    let Some(program) = load(console, &subject.files, &subject.imports.folders())? else { return Ok(None) };
+pub fn queries(console: &Console, subject: &Subject, limits: &Options) -> io::Result<Result<Vec<Query>, Status>> {
+    let program = match load(console, &subject.files, &subject.imports, limits)? {
+        Ok(program) => program,
+        Err(status) => return Ok(Err(status)),
+    };
     let mut queries = if subject.queries.is_empty() { program.queries() } else { Vec::new() };
     for text in &subject.queries {
         match program.query(text) {
@@ -59,7 +109,7 @@ pub fn queries(console: &Console, subject: &Subject) -> io::Result<Option<Vec<Qu
         let form = if are_rec(&subject.files) { "a term under `EVAL`" } else { "`?- term.`" };
         console.remark(&format!("there is no query to run: write {form} in the file, or give one with -q"));
     }
-    Ok((queries.len() >= subject.queries.len()).then_some(queries))
+    Ok(if queries.len() >= subject.queries.len() { Ok(queries) } else { Err(Status::Failure) })
 }
 
 /// Talos's own folder under the one that `variable` names, or else under `fallback` in the home folder.

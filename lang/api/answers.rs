@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Query;
-use super::engines::{engine_for, refusal};
+use super::engines::{engine_for, memory_for_tables, refusal};
 use crate::driver::{Answer, Halt, Options, Outcome, Session, Stats};
 use crate::text::{Code, Diagnostic, Problem};
 
@@ -25,7 +25,10 @@ impl<'q> Answers<'q> {
             let problem = Problem::error(Code::Unsupported, goal.span, "a query neither performs nor shows an action");
             Err(Diagnostic::new(problem.hint("`talos exec FILE` performs `main`"), &query.program.world.sources))
         });
-        Answers { query, origin: Arc::new(query.clone()), session: Session::new(engine, options.clone()), end }
+        let mut session = Session::new(engine, options.clone());
+        session.meter.held += memory_for_tables(system, goal, options.strategy);
+        let end = end.or((session.meter.held > options.memory).then_some(Ok(Outcome::MemoryLimit)));
+        Answers { query, origin: Arc::new(query.clone()), session, end }
     }
 
     /// Why the answers ended, or the error that the query ran into. `None` until the iterator has ended.

@@ -54,6 +54,12 @@ pub fn engine_for<'q>(system: &'q System, query: &'q Query, strategy: Strategy) 
     }
 }
 
+/// The bytes that tables of facts take. A calculus spells out those that the query can reach.
+pub fn memory_for_tables(system: &System, query: &Query, strategy: Strategy) -> u64 {
+    let spelled_out = (strategy != Strategy::Need).then(|| system.reachable(query.terms()));
+    system.size_of_tables(spelled_out.into_iter().flatten())
+}
+
 /// For the steps of `main`.
 pub fn performer_for<'q>(system: &'q System, query: &'q Query) -> Box<dyn Performer + 'q> {
     match Kind::choose(system, query, Strategy::Need) {

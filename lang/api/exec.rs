@@ -42,7 +42,8 @@ impl Program {
             Ok(query) => query,
             Err(problem) => return (Err(report(problem)), Stats::default()),
         };
-        let meter = Meter::new(Options { strategy: Strategy::Need, search: Search::Depth, ..options.clone() });
+        let mut meter = Meter::new(Options { strategy: Strategy::Need, search: Search::Depth, ..options.clone() });
+        meter.held += system.size_of_tables([]);
         let mut performance =
             Performance { system, engine: performer_for(system, &query), host, meter, start: query.span };
         let end = match performance.run() {

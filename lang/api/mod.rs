@@ -4,6 +4,7 @@ mod answers;
 mod diagnostics;
 mod engines;
 mod exec;
+mod facts;
 mod program;
 mod query;
 mod values;

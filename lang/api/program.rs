@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use super::{Diagnostics, Query};
-use crate::elaborate::{Loader, World};
+use crate::elaborate::{Intake, Loader, World};
 use crate::rules::print::show_type;
 use crate::text::{Diagnostic, FileId, Problem, Source};
 
@@ -14,25 +14,27 @@ use crate::text::{Diagnostic, FileId, Problem, Source};
 #[derive(Clone)]
 pub struct Program {
     pub(crate) world: Arc<World>,
-    warnings: Arc<[Diagnostic]>,
+    pub(super) warnings: Arc<[Diagnostic]>,
 }
 
 impl Program {
-    /// Checks `sources`, which may be Talos or REC. `read` is asked for each file that they import.
+    /// Checks `sources`, which may be Talos or REC. `read` is asked for each file that they import, or
+    /// take facts `from`.
     pub fn load(
         sources: impl IntoIterator<Item = Source>,
         read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
     ) -> Result<Program, Diagnostics> {
-        Program::load_with_folders(sources, &[], read)
+        Program::load_with(sources, &[], Intake::default(), read)
     }
 
-    pub(crate) fn load_with_folders(
+    pub(crate) fn load_with(
         sources: impl IntoIterator<Item = Source>,
         folders: &[PathBuf],
+        intake: Intake,
         mut read: impl FnMut(&Path) -> io::Result<Vec<u8>>,
     ) -> Result<Program, Diagnostics> {
         let mut loader = Loader::new(World::prelude(), &mut read);
-        loader.world.folders = folders.to_vec();
+        (loader.world.folders, loader.world.intake) = (folders.to_vec(), intake);
         loader.load(sources.into_iter().collect());
         Program::finish(loader.world, loader.problems)
     }

@@ -47,7 +47,7 @@ impl Derivation<'_> {
         let mut calls = term.subterms(Term::has_calls).filter_map(|call| Some((call, call.as_function()?)));
         calls.any(|(call, id)| match Primitive::without_equations(id) {
             Some(_) => Primitive::value_of(self.system, call).is_some(),
-            None => self.system[id].rules.iter().any(|rule| applies(call, rule)),
+            None => self.system.clauses(id).iter().any(|rule| applies(call, rule)),
         })
     }
 }
@@ -137,7 +137,7 @@ impl Simplifier<'_, '_> {
                 if system[*id].kind != FunctionKind::Nondeterministic && !system.is_partial(redex) =>
             {
                 let had_changed = self.has_changed;
-                for rule in system[*id].lemmas.iter().chain(&system[*id].rules) {
+                for rule in system[*id].lemmas.iter().chain(system.clauses(*id)) {
                     if let Some(values) = self.applies(rule, redex)? {
                         return Ok(Some((rule.right.clone(), Some(values))));
                     }

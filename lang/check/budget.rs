@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use crate::driver::{Halt, Meter, Options, Outcome, Strategy};
+use crate::rules::System;
 
 /// What a query that is run for a witness may use.
 const MOST_REPLAY_BYTES: u64 = 256 << 20;
@@ -34,6 +35,11 @@ impl Budget {
             self.reach(Outcome::MemoryLimit);
         }
         self.allows(bytes / size_of::<usize>())
+    }
+
+    /// Whether there is room for the tables of `system`, which are examined as rules.
+    pub fn keeps_tables(&self, system: &System) -> bool {
+        self.keeps(system.size_of_tables(system.tables.keys().copied()) as usize)
     }
 
     /// The limit that has been reached, if any.

@@ -294,7 +294,7 @@ impl Checker<'_> {
         let problem =
             Problem::warning(Code::Incomplete, self.system[id].span, format!("`{}` has no value", self.quote(&call)));
         let nearest =
-            self.system[id].rules.iter().filter(|rule| Substitution::matcher(&rule.left, &call).is_some()).take(4);
+            self.system.clauses(id).iter().filter(|rule| Substitution::matcher(&rule.left, &call).is_some()).take(4);
         let problem =
             nearest.fold(problem, |problem, rule| problem.also(rule.span, "this matches, but gives it no value"));
         Some(Verdict::no(self.show(&call), problem))

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::Budget;
-use crate::rules::{ConId, Float, Head, Literal, Rule, System, Term, Type, TypeHead, TypeId};
+use crate::rules::{ConId, Float, FunId, Head, Literal, Rule, System, Term, Type, TypeHead, TypeId};
 use crate::stack::deep;
 
 /// What one node of a term takes, roughly.
@@ -35,10 +35,8 @@ pub struct Universe<'a> {
 
 impl<'a> Universe<'a> {
     pub fn new(system: &'a System, budget: &'a Budget, most_terms: usize) -> Self {
-        let rules = system
-            .functions
-            .iter()
-            .flat_map(|function| &function.rules)
+        let rules = (0..system.functions.len())
+            .flat_map(|id| system.clauses(FunId(id)))
             .chain(system.claims.iter().flat_map(|claim| &claim.equations));
         let mentioned = rules.flat_map(|rule: &Rule| {
             let parts = rule.body().chain([&rule.left]).flat_map(|term| term.subterms(|_| true));

@@ -93,7 +93,7 @@ impl Checker<'_> {
 
     /// Zero, one, and the neighbours of each large numeral in `term` or in the equations of its functions.
     fn landmarks(&self, term: &Term) -> Vec<Term> {
-        let rules = term.functions().flat_map(|id| &self.system[id].rules).take(100);
+        let rules = term.functions().flat_map(|id| self.system.clauses(id)).take(100);
         let parts = rules
             .flat_map(|rule| rule.body().chain([&rule.left]))
             .chain([term])

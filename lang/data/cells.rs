@@ -1,6 +1,6 @@
 //! A value as a cell of a table.
 
-use super::value::{Shape, Value, option_constructors};
+use super::value::{Shape, Value};
 
 /// A cell, before any quoting.
 pub enum Field {
@@ -15,7 +15,7 @@ pub enum Field {
 /// `source` is the text of `value` in its answer, whose unbound variables are numbered across the whole row.
 pub fn field(value: &Value, source: &str) -> Field {
     match value.shape() {
-        Shape::Constructed(constructor, fields) if option_constructors(value.system, constructor.owner).is_some() => {
+        Shape::Constructed(constructor, fields) if value.system.option_constructors(constructor.owner).is_some() => {
             let inner = source.strip_prefix("some(").and_then(|rest| rest.strip_suffix(')'));
             fields.first().map_or(Field::Missing, |content| present(content.shape(), inner.unwrap_or(source)))
         }

@@ -2,7 +2,7 @@
 
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Error, IntoDeserializer, Unexpected, Visitor};
 
-use super::value::{Shape, Value, option_constructors};
+use super::value::{Shape, Value};
 use super::{Mismatch, names};
 use crate::rules::Constructor;
 use crate::stack::deep;
@@ -41,7 +41,7 @@ impl<'a> Reader<'a> {
     }
 
     fn is_option(&self, constructor: &Constructor) -> bool {
-        option_constructors(self.value.system, constructor.owner).is_some()
+        self.value.system.option_constructors(constructor.owner).is_some()
     }
 
     /// A struct stands for the constructor of its name, or for the only one of a type.

@@ -11,5 +11,5 @@ mod value;
 pub use cells::{Field, field};
 pub use json::write_json;
 use mismatch::Mismatch;
-pub use serialize::to_term;
+pub use serialize::{to_row, to_term};
 pub use value::Value;

@@ -4,12 +4,10 @@ use std::borrow::Cow;
 
 use super::Mismatch;
 use crate::rules::Constructor;
+use crate::text::folded;
 
 pub fn are_alike(this: &str, that: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|letter| !matches!(letter, '_' | '-' | ' ')).flat_map(char::to_lowercase)
-    }
-    letters(this).eq(letters(that))
+    folded(this).eq(folded(that))
 }
 
 /// The position of the very same name, or else of the only one that is alike.

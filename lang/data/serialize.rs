@@ -5,7 +5,6 @@ use std::fmt::Display;
 use dashu_int::{IBig, UBig};
 use serde::ser::{self, Serialize, Serializer};
 
-use super::value::option_constructors;
 use super::{Mismatch, names};
 use crate::rules::print::show_type;
 use crate::rules::{ConId, Float, Head, Literal, System, Term, Type, TypeHead, TypeId};
@@ -14,13 +13,20 @@ use crate::stack::deep;
 type Built = Result<Term, Mismatch>;
 
 pub fn to_term<T: Serialize + ?Sized>(system: &System, ty: &Type, value: &T) -> Built {
-    deep(|| value.serialize(Builder { system, ty }))
+    deep(|| value.serialize(Builder { system, ty, columns: &[] }))
+}
+
+/// A tuple of the type `ty`, from a Rust tuple, or from a struct or a map with fields that are named like `columns`.
+pub fn to_row<T: Serialize>(system: &System, ty: &Type, columns: &[String], row: &T) -> Built {
+    deep(|| row.serialize(Builder { system, ty, columns }))
 }
 
 #[derive(Clone, Copy)]
 struct Builder<'a> {
     system: &'a System,
     ty: &'a Type,
+    /// The names of the components, if it is a row of a relation.
+    columns: &'a [String],
 }
 
 fn literal(literal: Literal) -> Term {
@@ -75,7 +81,15 @@ impl<'a> Builder<'a> {
 
     /// A struct stands for the constructor of its name, or for the only one of a type.
     fn record(self, name: &str) -> Result<Parts<'a>, Mismatch> {
-        if let &[only] = self.constructors() { Ok(self.fields(only)) } else { self.variant(name) }
+        self.only_form().map_or_else(|| self.variant(name), Ok)
+    }
+
+    fn only_form(self) -> Option<Parts<'a>> {
+        match self.constructors() {
+            &[only] => Some(self.fields(only)),
+            _ if self.columns.is_empty() => None,
+            _ => Some(Parts::new(self.system, ConId::TUPLE, self.ty.arguments().to_vec(), self.columns)),
+        }
     }
 
     fn fields(self, id: ConId) -> Parts<'a> {
@@ -86,7 +100,7 @@ impl<'a> Builder<'a> {
 
     fn option(self, found: &str) -> Result<[ConId; 2], Mismatch> {
         let owner = self.constructors().first().map(|&id| self.system[id].owner);
-        owner.and_then(|id| option_constructors(self.system, id)).ok_or_else(|| self.refusal(found))
+        owner.and_then(|id| self.system.option_constructors(id)).ok_or_else(|| self.refusal(found))
     }
 
     fn sequence(self, found: &str) -> Result<Parts<'a>, Mismatch> {
@@ -95,7 +109,7 @@ impl<'a> Builder<'a> {
             TypeHead::Data(TypeId::TUPLE) => ConId::TUPLE,
             _ => return Err(self.refusal(found)),
         };
-        Ok(Parts::new(self.system, id, self.ty.arguments().to_vec(), &[]))
+        Ok(Parts::new(self.system, id, self.ty.arguments().to_vec(), self.columns))
     }
 }
 
@@ -223,8 +237,8 @@ impl<'a> Serializer for Builder<'a> {
 
     fn serialize_map(self, _: Option<usize>) -> Result<Parts<'a>, Mismatch> {
         let is_pair = |ty: &Type| ty.head() == TypeHead::Data(TypeId::TUPLE) && ty.arguments().len() == 2;
-        match self.constructors() {
-            &[only] => Ok(self.fields(only)),
+        match self.only_form() {
+            Some(parts) => Ok(parts),
             _ if self.is(TypeId::LIST) && is_pair(&self.ty.arguments()[0]) => self.sequence("a map"),
             _ => Err(self.refusal("a map, which is passed as a list of pairs,")),
         }

@@ -128,10 +128,3 @@ impl<'a> Iterator for Elements<'a> {
         }
     }
 }
-
-/// `none` and `some`, if the type is the prelude's `option` or is declared just like it.
-pub fn option_constructors(system: &System, id: TypeId) -> Option<[ConId; 2]> {
-    let &[none, some] = &system[id].constructors[..] else { return None };
-    let is = |id: ConId, name, arity| system[id].name == name && system[id].fields.len() == arity;
-    (is(none, "none", 0) && is(some, "some", 1)).then_some([none, some])
-}

@@ -110,7 +110,8 @@ impl Performance<'_> {
             gathered.text.push_str(&request.text);
         }
         if !request.is_complete {
-            self.meter.held = (gathered.path.capacity() + gathered.text.capacity()) as u64;
+            self.meter.held =
+                self.system.size_of_tables([]) + (gathered.path.capacity() + gathered.text.capacity()) as u64;
             return Ok(None);
         }
 
@@ -134,7 +135,7 @@ impl Performance<'_> {
         };
         let reply =
             results.map_err(|error| self.describe(name, if name == "read-file" { &text } else { &path }, &error));
-        (self.meter.held, self.meter.unmatched_call) = (0, None);
+        (self.meter.held, self.meter.unmatched_call) = (self.system.size_of_tables([]), None);
         // The host may have been cut short.
         self.meter.check()?;
         self.engine.reply(reply, &self.meter).map(|()| None)

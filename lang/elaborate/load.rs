@@ -22,7 +22,7 @@ use crate::text::{Code, FileId, Language, Problem, Source, Span, closest};
 pub struct Loader<'a> {
     pub world: World,
     pub problems: Vec<Problem>,
-    read: ReadFile<'a>,
+    pub(super) read: ReadFile<'a>,
     /// The chain of imports that leads to the file at hand.
     loading: Vec<PathBuf>,
 }
@@ -64,6 +64,9 @@ impl<'a> Loader<'a> {
         self.world.system.dialect = if only_rec { Dialect::Rec } else { Dialect::Talos };
         let files = Vec::from_iter(sources.into_iter().filter_map(|source| self.file(source)));
         self.publish(&files);
+        if !files.is_empty() && !self.problems.iter().any(Problem::is_error) {
+            self.check_replacements();
+        }
     }
 
     /// Loads a file that sees everything loaded so far, and shadows it.
@@ -169,6 +172,8 @@ impl<'a> Loader<'a> {
         if let Some(name) = prelude::module_name(&source) {
             self.bind_built_ins(name, &mut own, &mut definitions);
         }
+
+        definitions.iter().for_each(|&(id, definition)| self.declare_table(id, definition));
 
         let own = Arc::new(own);
         let scope = outer.with_file(own.clone());

@@ -17,6 +17,7 @@ mod lower;
 mod prelude;
 mod rec;
 mod scope;
+mod tables;
 mod type_reader;
 mod typed;
 mod wellformed;
@@ -28,4 +29,5 @@ pub use locals::Local;
 #[cfg(test)]
 pub use prelude::MODULES;
 pub use prelude::{embedded_module, is_embedded, is_helper};
+pub use tables::Intake;
 pub use world::{CheckedQuery, World};

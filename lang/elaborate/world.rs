@@ -4,12 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::define::Definer;
 use super::generics::Generics;
 use super::imports::Imported;
 use super::rec;
 use super::scope::{Declarations, Entity, Scope};
+use super::tables::Intake;
 use crate::rules::print::show_type;
 use crate::rules::{Actions, Dialect, FunId, Query, System, Term, Type, TypeId};
 use crate::syntax::parse_query;
@@ -41,6 +43,9 @@ pub struct World {
     pub roots: Vec<FileId>,
     /// Where imports are looked for, after the importer's own folder.
     pub folders: Vec<PathBuf>,
+    pub intake: Intake,
+    /// The names of the parameters of each relation that has no written clause, and so can be given facts.
+    pub(super) columns: FxHashMap<FunId, Arc<[String]>>,
     pub(super) generics: Generics,
     pub(super) prelude: Scope,
     /// `None` for a file with errors.
@@ -86,9 +91,14 @@ impl World {
         Definer::new(self, &scope, problems).query(&parsed)
     }
 
+    /// Where to report what the program as a whole lacks.
+    pub(super) fn start(&self) -> Span {
+        Span { file: self.roots.last().copied().unwrap_or_default(), start: 0, end: 0 }
+    }
+
     /// The query whose value is the steps of `main`.
     pub fn main(&self) -> Result<Query, Problem> {
-        let start = Span { file: self.roots.last().copied().unwrap_or_default(), start: 0, end: 0 };
+        let start = self.start();
         let refuse = |span, message| {
             Problem::error(Code::Main, span, message).hint("`import io.`, and declare `function main:io(unit).`")
         };

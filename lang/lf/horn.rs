@@ -67,11 +67,11 @@ impl<'a> Translation<'a> {
         let head = self.applied(family, shown)?;
         self.clause("by", head, goals)?;
         let system = self.system;
-        for relation in system.reachable(query.terms()).into_iter().map(|id| &system[id]) {
-            for (rule, number) in relation.rules.iter().zip(1..) {
+        for id in system.reachable(query.terms()) {
+            for (rule, number) in system.clauses(id).iter().zip(1..) {
                 self.span = rule.span;
                 let head = self.atom(&rule.left)?;
-                self.clause(&format!("{}-{number}", relation.name), head, &rule.conditions)?;
+                self.clause(&format!("{}-{number}", system[id].name), head, &rule.conditions)?;
             }
         }
         Ok(family)

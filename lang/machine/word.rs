@@ -62,6 +62,11 @@ impl Word {
         Word(u64::from(character) << 32 | Word::constant(ConId::CHAR).0)
     }
 
+    #[inline]
+    pub fn as_character(self) -> Option<char> {
+        char::from_u32((self.0 >> u32::BITS) as u32).filter(|&character| self == Word::character(character))
+    }
+
     /// The immediate word for a `number`, an `int` or a `float` with these bits, if there is one.
     #[inline]
     pub fn pack(sort: Sort, bits: u64) -> Option<Word> {

@@ -18,6 +18,7 @@ mod rulebook;
 mod solver;
 mod substitution;
 mod system;
+pub mod table;
 mod term;
 mod types;
 mod typing;

@@ -21,6 +21,6 @@ impl<'a> Rulebook<'a> {
     }
 
     pub fn of(&self, id: FunId) -> &[SharedRule] {
-        self.rules[id.0].get_or_init(|| self.system[id].rules.iter().flat_map(self.prepare).map(Rc::new).collect())
+        self.rules[id.0].get_or_init(|| self.system.clauses(id).iter().flat_map(self.prepare).map(Rc::new).collect())
     }
 }

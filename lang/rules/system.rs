@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::table::Table;
 use super::{Actions, ConId, FunId, Head, Notation, Primitive, Rule, Term, Type, TypeHead, TypeId};
 use crate::revisits::Revisits;
 use crate::text::{FileId, Span};
@@ -60,7 +61,7 @@ pub struct Function {
     pub type_variables: Vec<String>,
     pub parameters: Vec<Type>,
     pub result: Type,
-    /// The equations in source order, with `otherwise` spelled out.
+    /// The equations in source order, with `otherwise` spelled out. See also [`System::clauses`].
     pub rules: Vec<Rule>,
     pub lemmas: Vec<Rule>,
     pub notation: Notation,
@@ -88,6 +89,8 @@ pub struct System {
     pub constructors: Vec<Constructor>,
     /// Shared, since each query may add to a copy of the system.
     pub functions: Vec<Arc<Function>>,
+    /// The relations whose facts came from a file or a host. They have no rules.
+    pub tables: FxHashMap<FunId, Arc<Table>>,
     pub claims: Vec<Claim>,
     pub dialect: Dialect,
     /// The modules of the prelude that were imported.
@@ -115,6 +118,7 @@ impl Default for System {
             ],
             constructors: [TypeId::TUPLE, TypeId::CHAR, TypeId::INT, TypeId::FLOAT].map(Constructor::unnamed).into(),
             functions: Primitive::declarations().into_iter().map(Arc::new).collect(),
+            tables: FxHashMap::default(),
             claims: Vec::new(),
             dialect: Dialect::Talos,
             library: Vec::new(),
@@ -145,6 +149,13 @@ impl System {
     /// Zero and successor of the type that `constructor` belongs to.
     pub fn numeric(&self, constructor: ConId) -> Option<(ConId, ConId)> {
         self[self[constructor].owner].numeric
+    }
+
+    /// `none` and `some`, if the type is the prelude's `option` or is declared just like it.
+    pub fn option_constructors(&self, id: TypeId) -> Option<[ConId; 2]> {
+        let &[none, some] = &self[id].constructors[..] else { return None };
+        let is = |id: ConId, name, fields: &[Type]| self[id].name == name && self[id].fields == fields;
+        (is(none, "none", &[]) && is(some, "some", &[Type::variable(0)])).then_some([none, some])
     }
 
     /// False if it is plain that every part of `ty` has endlessly many values.

@@ -25,7 +25,11 @@ pub struct Verdict {
 /// Of `limits`, the time, the memory and the interrupt count, and they hold for the whole run.
 pub fn check(program: &Program, limits: &Options, progress: &mut dyn FnMut(&str)) -> Vec<Verdict> {
     let budget = Budget::new(limits);
-    let (world, system) = (&program.world, Checker::without_lemmas(&program.world.system));
+    let (world, mut system) = (&program.world, Checker::without_lemmas(&program.world.system));
+    // Every verdict is then a `maybe`.
+    if !budget.keeps_tables(&system) {
+        system.tables.clear();
+    }
     let (mut checker, mut verdicts) = (Checker::new(&system, &budget), Vec::new());
     let verdict = |Finding { property, subject, verdict }| {
         let limit = budget.stop().filter(|_| matches!(verdict, check::Verdict::Maybe(_)));

@@ -20,6 +20,8 @@ mod trace;
 pub use crate::check::Property;
 pub use crate::data::Field;
 pub use crate::driver::{Ending, Step, scarce_memory};
+pub use crate::elaborate::Intake;
+pub use crate::facts::FORMULA_MARKS;
 pub use crate::lf::{Event, Prover};
 pub use crate::syntax::scan::KEYWORDS;
 pub use crate::text::{Language, decode_file, decode_line};

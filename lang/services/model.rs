@@ -24,6 +24,9 @@ pub fn model<E>(
     mut report: impl FnMut(&str, &str) -> Result<(), E>,
 ) -> Result<(), ModelError<E>> {
     let (system, budget) = (&program.world.system, Budget::new(limits));
+    if !budget.keeps_tables(system) {
+        return Err(ModelError::Limit(budget.stop().unwrap_or(Outcome::MemoryLimit)));
+    }
     let (mut model, mut printer) = (Model::new(system, size, &budget), Printer::new(system));
     for id in program.world.own_functions().into_iter().filter(|&id| !system.holds_actions(&system[id].result)) {
         let unfinished =

@@ -58,6 +58,8 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token> {
             scan::TokenKind::Symbol => TokenKind::Symbol,
             scan::TokenKind::Quoted => TokenKind::Literal,
             scan::TokenKind::Word if scan::KEYWORDS.contains(&token.text) => TokenKind::Keyword,
+            // Anywhere else it is a common name.
+            _ if token.text == "from" && text[token.end()..].trim_start().starts_with('"') => TokenKind::Keyword,
             scan::TokenKind::Word if token.text.starts_with(|first: char| first.is_ascii_digit()) => TokenKind::Literal,
             scan::TokenKind::Word if token.text.starts_with(scan::starts_variable) => TokenKind::Variable,
             scan::TokenKind::Word => TokenKind::Name,

@@ -61,7 +61,9 @@ impl<'a> Steps<'a> {
                 Rule::EOI => return Some(module),
                 Rule::function_opening | Rule::relation_opening => {
                     let definition = module.definitions.last_mut()?;
-                    definition.equations = self.equations(&definition.signature.name.text)?;
+                    if definition.origin.is_none() {
+                        definition.equations = self.equations(&definition.signature.name.text)?;
+                    }
                 }
                 _ => {}
             }

@@ -177,6 +177,8 @@ pub struct Definition {
     pub is_private: bool,
     pub signature: Signature,
     pub equations: Vec<KeptEquation>,
+    /// The path after `from`, without its quotes. There are then no equations.
+    pub origin: Option<Name>,
 }
 
 #[derive(Debug)]

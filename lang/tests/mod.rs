@@ -14,6 +14,7 @@ mod optimiser;
 mod order;
 mod proofs;
 mod syntax;
+mod tables;
 mod values;
 
 use std::cell::Cell;

@@ -20,6 +20,7 @@ macro_rules! codes {
 codes! {
     UnreadableFile = "unreadable-file",
     ImportCycle = "import-cycle",
+    Facts = "facts",
     Syntax = "syntax",
     TooLarge = "too-large",
     UnknownName = "unknown-name",

@@ -12,6 +12,16 @@ pub fn decode_file(bytes: Vec<u8>) -> String {
     if Encoding::for_bom(&bytes).is_some() { in_its_encoding(&bytes) } else { decode_line(bytes) }
 }
 
+/// The same for a file of data, in which zeros can only be those of UTF-16. UTF-8 is not copied.
+pub fn decode_data(mut bytes: Vec<u8>) -> String {
+    if let Some((encoding, mark)) = Encoding::for_bom(&bytes)
+        && encoding == encoding_rs::UTF_8
+    {
+        bytes.drain(..mark);
+    }
+    if unmarked_utf16(&bytes).is_some() { in_its_encoding(&bytes) } else { decode_file(bytes) }
+}
+
 /// The same for a part of one, which cannot be UTF-16.
 pub fn decode_line(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|mixed| utf8_or_windows_1252(mixed.as_bytes()))

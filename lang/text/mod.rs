@@ -8,8 +8,8 @@ mod problem;
 mod source;
 
 pub use code::Code;
-pub use decode::{decode_file, decode_line};
+pub use decode::{decode_data, decode_file, decode_line};
 pub use diagnostic::{Diagnostic, Location, Severity};
 pub use language::Language;
-pub use problem::{Problem, closest, plural};
+pub use problem::{Problem, closest, folded, plural};
 pub use source::{FileId, Source, Sources, Span};

@@ -57,6 +57,11 @@ pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, other)| other)
 }
 
+/// What is left of a name from outside the language, where `birth_year`, `BirthYear` and `Birth year` are one.
+pub fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|letter| !matches!(letter, '_' | '-') && !letter.is_whitespace()).flat_map(char::to_lowercase)
+}
+
 /// `1 argument`, `2 arguments`.
 pub fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

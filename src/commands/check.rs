@@ -18,7 +18,10 @@ pub fn check(
     interrupt: &Interrupt,
 ) -> io::Result<Status> {
     let console = &Console { denies_warnings: *deny_warnings, ..Console::new(*output) };
-    let Some(program) = files::load(console, files, &imports.folders())? else { return Ok(Status::Failure) };
+    let program = match files::load(console, files, imports, &limits.options(interrupt))? {
+        Ok(program) => program,
+        Err(status) => return Ok(status),
+    };
     catch_interrupts(interrupt, true);
     let limits = &limits.options(interrupt);
     let limit = run_limit(limits);

@@ -19,7 +19,10 @@ const COLUMNS: [&str; 10] =
 
 pub fn compare(arguments: &Compare, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(arguments.settings.output);
-    let Some(queries) = files::queries(console, &arguments.subject)? else { return Ok(Status::Failure) };
+    let queries = match files::queries(console, &arguments.subject, &arguments.settings.options(interrupt))? {
+        Ok(queries) => queries,
+        Err(status) => return Ok(status),
+    };
     catch_interrupts(interrupt, true);
     let mut options = arguments.settings.budgeted(interrupt);
     let strategies = if arguments.strategies.is_empty() { Strategy::ALL } else { &arguments.strategies };

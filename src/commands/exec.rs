@@ -17,7 +17,10 @@ pub fn exec(
 ) -> io::Result<Status> {
     let console = &Console::new(Output { json: false, color: *color });
     let Some((file, arguments)) = command.split_first() else { return Ok(Status::Usage) };
-    let Some(program) = files::load(console, &[file.into()], &imports.folders())? else { return Ok(Status::Failure) };
+    let program = match files::load(console, &[file.into()], imports, &limits.options(interrupt))? {
+        Ok(program) => program,
+        Err(status) => return Ok(status),
+    };
     let mut options = limits.options(interrupt);
     (options.steps, options.native) = (*steps, !no_native);
 

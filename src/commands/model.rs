@@ -15,7 +15,10 @@ use crate::stdout::Stdout;
 
 pub fn model(Model { files, size, imports, limits, output }: &Model, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(*output);
-    let Some(program) = files::load(console, files, &imports.folders())? else { return Ok(Status::Failure) };
+    let program = match files::load(console, files, imports, &limits.options(interrupt))? {
+        Ok(program) => program,
+        Err(status) => return Ok(status),
+    };
     catch_interrupts(interrupt, true);
     let mut out = io::BufWriter::new(Stdout);
     let limits = &limits.options(interrupt);

@@ -14,7 +14,10 @@ use crate::stdout::is_pointless_to_search;
 
 pub fn run(Run { proof, csv, dump, subject, settings }: &Run, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(settings.output);
-    let Some(queries) = files::queries(console, subject)? else { return Ok(Status::Failure) };
+    let queries = match files::queries(console, subject, &settings.options(interrupt))? {
+        Ok(queries) => queries,
+        Err(status) => return Ok(status),
+    };
     catch_interrupts(interrupt, true);
     let only_rec = files::are_rec(&subject.files);
     let (options, mut status) = (&settings.options(interrupt), Status::Success);

@@ -8,9 +8,6 @@ use super::report::{Report, one_line};
 use crate::status::Status;
 use crate::stdout::{Stdout, is_pointless_to_search};
 
-/// What a spreadsheet takes for the start of a formula.
-const FORMULA_MARKS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
-
 pub fn table(report: &Report) -> io::Result<Status> {
     write_row(services::columns(report.query).join(","))?;
     let (mut answers, mut given, mut has_warned) = (report.query.run(report.options), 0, false);
@@ -47,7 +44,7 @@ fn spell(field: Field) -> String {
     let text = match field {
         Field::Missing => return String::new(),
         // A reader takes one `'` off, so a text that only looks guarded needs another.
-        Field::Text(text) if text.trim_start_matches('\'').starts_with(FORMULA_MARKS) => format!("'{text}"),
+        Field::Text(text) if text.trim_start_matches('\'').starts_with(services::FORMULA_MARKS) => format!("'{text}"),
         Field::Text(text) | Field::Source(text) => text,
     };
     let is_plain = !text.is_empty() && text.trim() == text && !text.contains([',', ';', '\t', '"', '\n', '\r']);

@@ -23,9 +23,12 @@ pub fn test(Test { paths, imports, settings }: &Test, interrupt: &Interrupt) -> 
     let options = &settings.options(interrupt);
     let (mut status, mut passed, mut failed, mut refused) = (Status::Success, 0, 0, 0);
     for path in paths.chunks(1).take_while(|_| !interrupt.is_raised()) {
-        let Some(program) = files::load(console, path, &imports.folders())? else {
-            (status, refused) = (status.max(Status::Failure), refused + 1);
-            continue;
+        let program = match files::load(console, path, imports, options)? {
+            Ok(program) => program,
+            Err(refusal) => {
+                (status, refused) = (status.max(refusal), refused + 1);
+                continue;
+            }
         };
         for query in program.queries().iter().take_while(|_| !interrupt.is_raised()) {
             let Some(expected) = query.expected() else { continue };

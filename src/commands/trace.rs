@@ -15,7 +15,10 @@ use crate::status::Status;
 
 pub fn trace(arguments: &arguments::Trace, interrupt: &Interrupt) -> io::Result<Status> {
     let console = &Console::new(arguments.settings.output);
-    let Some(queries) = files::queries(console, &arguments.subject)? else { return Ok(Status::Failure) };
+    let queries = match files::queries(console, &arguments.subject, &arguments.settings.options(interrupt))? {
+        Ok(queries) => queries,
+        Err(status) => return Ok(status),
+    };
     catch_interrupts(interrupt, true);
     let options = &arguments.settings.budgeted(interrupt);
     let draws = arguments.html.is_some() || arguments.dot.is_some();

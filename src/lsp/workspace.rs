@@ -6,13 +6,17 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use talos::Source;
-use talos::services::{self, DeclarationKind};
+use talos::services::{self, DeclarationKind, Intake};
 
 use super::document::{self, Document};
 use super::{features, wire};
+use crate::files::read_named;
 
 /// One slip in a table of facts can be repeated on every line.
 const MOST_DIAGNOSTICS: usize = 500;
+
+/// They are read again at every change.
+const LARGEST_FILE_OF_FACTS: u64 = 4 << 20;
 
 pub struct Workspace {
     /// By URI.
@@ -33,7 +37,7 @@ impl Workspace {
     /// An open file is read as the editor has it, saved or not.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let open = self.documents.values().find(|document| document.is_file && document.source.path() == path);
-        open.map_or_else(|| std::fs::read(path), |document| Ok(document.source.text().into()))
+        open.map_or_else(|| read_named(path, LARGEST_FILE_OF_FACTS), |document| Ok(document.source.text().into()))
     }
 
     pub fn hear(&mut self, method: &str, parameters: &Value) -> io::Result<()> {
@@ -59,7 +63,8 @@ impl Workspace {
 
     fn check(&mut self, uri: &str) -> io::Result<()> {
         let source = &self.documents[uri].source;
-        let loaded = services::load(vec![source.clone()], &self.folders, |path| self.read(path));
+        let intake = Intake { skips_large_files: true, ..Intake::default() };
+        let loaded = services::load(vec![source.clone()], &self.folders, intake, |path| self.read(path));
         let found = loaded.as_ref().map_or_else(|errors| &errors[..], |program| program.warnings());
         let mut gravest = Vec::from_iter(found);
         gravest.sort_by_key(|diagnostic| diagnostic.severity() != talos::Severity::Error);

@@ -37,6 +37,10 @@ fn is_name(word: &str) -> bool {
 
 /// Whether an `end.` is still to come after this sentence.
 fn opens_declaration(sentence: &[&str]) -> bool {
+    is_heading(sentence) && !matches!(sentence, [.., "from", path] if path.starts_with('"'))
+}
+
+fn is_heading(sentence: &[&str]) -> bool {
     let sentence = sentence.strip_prefix(&["private"]).unwrap_or(sentence);
     matches!(sentence, [keyword, name, ..] if DECLARATION_WORDS.contains(keyword) && is_name(name))
 }
@@ -45,7 +49,7 @@ fn is_declaration(sentence: &[&str]) -> bool {
     match sentence {
         ["import", _] | ["import", _, "as", ..] | ["private", "type", ..] => true,
         ["type", name, ..] => is_name(name) && !KEYWORDS.contains(name),
-        _ => opens_declaration(sentence),
+        _ => is_heading(sentence),
     }
 }
 
@@ -79,7 +83,10 @@ mod tests {
     #[test]
     fn only_a_full_stop_finishes_an_entry() {
         let function = "private function f(X:number):number.\nf(X) = case X of\n0 -> 1\nend.\nend.";
-        for entry in ["2.5 * P.Age.", "map(\\p.p.Age, Ps).", "case 1.5 of\n_ -> 2\nend.", "type t = int.", function] {
+        let table = "relation r(A:int)\nfrom \"a.csv\".";
+        for entry in
+            ["2.5 * P.Age.", "map(\\p.p.Age, Ps).", "case 1.5 of\n_ -> 2\nend.", "type t = int.", function, table]
+        {
             assert!(is_finished(entry), "{entry}");
             let mut lines = entry.match_indices('\n').map(|(end, _)| &entry[..end]);
             assert_eq!(lines.find(|start| is_finished(start)), None);

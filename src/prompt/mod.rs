@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use talos::{Diagnostics, Interrupt, Program, Query, Source};
 
-use crate::arguments::{Repl, Settings};
+use crate::arguments::{Imports, Repl, Settings};
 use crate::commands::report::{Report, emit_answer};
 use crate::console::{Console, Style, catch_interrupts};
 use crate::files;
@@ -24,8 +24,7 @@ struct Prompt {
     settings: Settings,
     interrupt: Interrupt,
     files: Vec<PathBuf>,
-    /// Where imports are looked for.
-    folders: Vec<PathBuf>,
+    imports: Imports,
     /// The declarations typed so far, which outlive a reload.
     typed: Vec<Source>,
     program: Program,
@@ -36,7 +35,9 @@ struct Prompt {
 
 pub fn run(Repl { files, imports, settings }: &Repl, interrupt: &Interrupt) -> io::Result<Status> {
     let console = Console::new(settings.output);
-    let Some(program) = files::load(&console, &[], &[])? else { return Ok(Status::Failure) };
+    let Ok(program) = files::load(&console, &[], &Imports::default(), &settings.options(interrupt))? else {
+        return Ok(Status::Failure);
+    };
     let editor = Editor::new(console, &program)?;
     let mut prompt = Prompt {
         editor,
@@ -44,7 +45,7 @@ pub fn run(Repl { files, imports, settings }: &Repl, interrupt: &Interrupt) -> i
         settings: settings.clone(),
         interrupt: interrupt.clone(),
         files: files.clone(),
-        folders: imports.folders(),
+        imports: imports.clone(),
         typed: Vec::new(),
         program,
         queries_run: 0,
@@ -58,7 +59,7 @@ pub fn run(Repl { files, imports, settings }: &Repl, interrupt: &Interrupt) -> i
     }
     catch_interrupts(interrupt, !prompt.editor.is_interactive());
     if !prompt.reload()? && !prompt.editor.is_interactive() {
-        return Ok(Status::Failure);
+        return Ok(prompt.status);
     }
     loop {
         let text = match prompt.editor.entry()? {
@@ -99,13 +100,17 @@ impl Prompt {
 
     /// Reads the files again. If that fails, the program stays as it was.
     fn reload(&mut self) -> io::Result<bool> {
-        let Some(mut program) = files::load(&self.console, &self.files, &self.folders)? else {
-            self.status = self.status.max(Status::Failure);
-            return Ok(false);
+        let limits = self.settings.options(&self.interrupt);
+        let mut program = match files::load(&self.console, &self.files, &self.imports, &limits)? {
+            Ok(program) => program,
+            Err(status) => {
+                self.status = self.status.max(status);
+                return Ok(false);
+            }
         };
         for source in &self.typed {
             program
-                .extend(source.clone(), |path| std::fs::read(path))
+                .extend(source.clone(), |path| files::read_named(path, limits.memory))
                 .map(|extended| program = extended)
                 .or_else(|errors| self.console.diagnostics(&errors))?;
         }
@@ -114,7 +119,8 @@ impl Prompt {
     }
 
     fn declare(&mut self, source: Source) -> io::Result<()> {
-        let program = match self.program.extend(source.clone(), |path| std::fs::read(path)) {
+        let memory = self.settings.options(&self.interrupt).memory;
+        let program = match self.program.extend(source.clone(), |path| files::read_named(path, memory)) {
             Ok(program) => program,
             Err(errors) => return self.refuse(&errors),
         };

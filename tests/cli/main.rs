@@ -5,6 +5,7 @@ mod encodings;
 mod errors;
 mod exec;
 mod export;
+mod facts;
 mod format;
 mod large;
 mod lsp;

@@ -210,8 +210,9 @@ impl<'a> Prover<'a> {
             .filter(|call| call.is_closed())
         {
             let mut pending = match call.head() {
-                Head::Function(id) => self.system[*id]
-                    .rules
+                Head::Function(id) => self
+                    .system
+                    .clauses(*id)
                     .iter()
                     .take(64)
                     .filter_map(|rule| decompose(&rule.left, call))

@@ -177,9 +177,9 @@ impl<'a> Simplifier<'a> {
             self.system,
             Vec::from_iter(self.lemmas.iter().filter(|lemma| lemma.left.as_function() == Some(id)).cloned()),
         );
-        self.spend(system[id].rules.len() / 8)?;
+        self.spend(system.clauses(id).len() / 8)?;
         let was_stuck = self.was_stuck;
-        for rule in system[id].rules.iter().filter(|_| unfolds) {
+        for rule in system.clauses(id).iter().filter(|_| unfolds) {
             if let Some(values) = self.applies(rule, redex)? {
                 return self.normal_form(&rule.right, Some(&values));
             }

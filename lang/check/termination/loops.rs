@@ -61,7 +61,7 @@ fn is_alone(system: &System, rule: &Rule) -> bool {
         };
         std::ptr::eq(other, rule) || rule.patterns().iter().zip(other.patterns()).any(clash)
     };
-    system[id].rules.len() <= MOST_RULES && system[id].rules.iter().all(is_apart)
+    system.clauses(id).len() <= MOST_RULES && system.clauses(id).iter().all(is_apart)
 }
 
 /// The calls in `term` that strict evaluation comes to, unless something before them fails.
@@ -107,7 +107,8 @@ fn recurrences<'r>(system: &System, start: &Rule, rules_for: impl Fn(FunId) -> V
 impl Checker<'_> {
     pub(in crate::check) fn find_loop(&mut self, id: FunId) -> Option<Verdict> {
         let system = self.system;
-        let rules_for = |id: FunId| system[id].rules.iter().take(MOST_RULES).filter(|rule| !rule.searches()).collect();
+        let rules_for =
+            |id: FunId| system.clauses(id).iter().take(MOST_RULES).filter(|rule| !rule.searches()).collect();
         let own: Vec<&Rule> = rules_for(id);
         for rule in own {
             for (again, way) in recurrences(system, rule, rules_for) {
@@ -127,7 +128,7 @@ impl Checker<'_> {
             let (Err(Exhausted::Loop(again)), false) = (simplifier.simplify(call), simplifier.was_stuck) else {
                 return None;
             };
-            let rule = system[id].rules.iter().find(|rule| Substitution::matcher(&rule.left, call).is_some())?;
+            let rule = system.clauses(id).iter().find(|rule| Substitution::matcher(&rule.left, call).is_some())?;
             self.runs_on(call, Strategy::Value, rule, &format!("`{}` leads to itself", self.quote(&again)), false)
         })
     }
@@ -189,7 +190,7 @@ impl Checker<'_> {
                 == Some(Outcome::StepLimit)
         };
         lemma.equations.iter().find_map(|rule| {
-            let rules_for = |id: FunId| system[id].lemmas.iter().chain(&system[id].rules).take(MOST_RULES).collect();
+            let rules_for = |id: FunId| system[id].lemmas.iter().chain(system.clauses(id)).take(MOST_RULES).collect();
             let (again, _) = recurrences(&system, rule, rules_for).into_iter().next()?;
             let instances = self.instances(&rule.left, &|id| rule.variables[id].ty.clone(), 8);
             let call = instances.iter().map(|instance| instance.instantiate(&rule.left)).find(goes_on)?;

@@ -198,7 +198,7 @@ impl Checker<'_> {
         };
         self.check_all(&terms);
         let rules: Vec<&Rule> =
-            functions.iter().flat_map(|&id| &system[id].rules).chain(lemmas.iter().copied()).collect();
+            functions.iter().flat_map(|&id| system.clauses(id)).chain(lemmas.iter().copied()).collect();
         let doubtful = functions.iter().find(|&&id| !self.verdict(Property::Termination, id).is_yes());
         match doubtful {
             None if !lemma.equations.iter().flat_map(Rule::body).any(Term::has_calls) => {

@@ -148,7 +148,7 @@ pub fn orients_pairs(system: &System, pairs: &[Pair]) -> bool {
         let evaluated = live
             .iter()
             .flat_map(|pair| position.map_or(pair.call.arguments(), |index| &pair.call.arguments()[index..=index]));
-        let usable: Vec<&Rule> = system.reachable(evaluated).into_iter().flat_map(|id| &system[id].rules).collect();
+        let usable: Vec<&Rule> = system.reachable(evaluated).into_iter().flat_map(|id| system.clauses(id)).collect();
         let weak = usable.iter().map(|rule| (Node(rule.left.clone(), false), Node(rule.right.clone(), false), false));
         let comparisons: Vec<_> =
             live.iter().map(|pair| (project(&pair.rule.left), project(&pair.call), true)).chain(weak).collect();

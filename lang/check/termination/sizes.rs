@@ -51,7 +51,7 @@ impl SizeBounds {
         let candidates: Vec<FunId> = group
             .iter()
             .copied()
-            .filter(|&id| is_small(&system[id].rules) && Primitive::of(id).is_none() && is_deterministic)
+            .filter(|&id| is_small(system.clauses(id)) && Primitive::of(id).is_none() && is_deterministic)
             .take(MOST_RULES)
             .collect();
         for &id in &candidates {
@@ -61,7 +61,7 @@ impl SizeBounds {
         while std::mem::take(&mut has_changed) {
             for id in &candidates {
                 let holds = |&position: &usize| {
-                    system[*id].rules.iter().all(|rule| {
+                    system.clauses(*id).iter().all(|rule| {
                         let mut mentions = Mentions::new(system, rule);
                         let facts = mentions.facts_apart(&Vec::from_iter(rule.conditions.iter().filter_map(fact)));
                         budget.allows(LARGEST_RULE)

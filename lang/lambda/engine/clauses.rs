@@ -1,15 +1,22 @@
 //! Backchaining: choosing a clause, and unifying its head.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::assumptions::Candidate;
 use super::program::Clause;
 use super::{Alternative, Binders, Stepped, Stop, Task};
-use crate::driver::Meter;
+use crate::driver::{Halt, Meter};
 use crate::lambda::terms::{Depth, Env, Expr, Form, Kind, Symbol, Value, Values};
 use crate::lambda::unify::is_stuck;
+use crate::rules::table::{Key, Table};
 use crate::rules::{FunId, FunctionKind};
 use crate::stack::deep;
+
+/// For its clause and an alternative that holds it. The heap counts its values.
+const BYTES_PER_ROW: u64 = 512;
 
 /// The head of a clause while it is being unified.
 struct Head<'c> {
@@ -58,7 +65,10 @@ impl Binders<'_> {
     ) -> Stepped {
         arguments.iter_mut().for_each(|argument| *argument = self.unifier.heap.peek(argument));
 
-        let own = self.program.clauses(id, &mut self.unifier.heap);
+        let own = match self.program.system.tables.get(&id) {
+            Some(table) => self.matching_rows(id, table, &arguments, meter).map_err(Stop::Halt)?,
+            None => self.program.clauses(id, &mut self.unifier.heap),
+        };
         let mut candidates = self.scope.assumptions.candidates(id, arguments.first());
         for clause in own.iter().filter(|clause| may_match(clause, &arguments)) {
             candidates.push(Candidate { clause: clause.clone(), env: None });
@@ -84,6 +94,35 @@ impl Binders<'_> {
                 meter,
             ),
         }
+    }
+
+    /// The clauses for the rows that have those of `arguments` that are evaluated and ground.
+    fn matching_rows(
+        &mut self,
+        id: FunId,
+        table: &Table,
+        arguments: &[Value],
+        meter: &mut Meter,
+    ) -> Result<Rc<[Rc<Clause>]>, Halt> {
+        let key = |argument| {
+            let ground = self.read_ground(argument, 2 * table.longest_cell() + 2, meter);
+            ground.filter(|(term, _)| !term.has_calls()).map_or_else(Key::default, |(term, _)| Key::whole(&term))
+        };
+        let (keys, mut characters) = (Vec::from_iter(arguments.iter().map(key)), FxHashMap::default());
+        let clause = |row| {
+            if let Some(known) = self.program.rows.get(&(id, row)) {
+                return Ok(known.clone());
+            }
+            let rule = table.rule(self.program.system, id, row, &mut characters);
+            meter.held += BYTES_PER_ROW;
+            meter.charge(rule.left.size())?;
+            let clause = self.program.clause(id, &rule, &mut self.unifier.heap);
+            self.unifier.heap.charge(rule.left.size());
+            self.unifier.heap.check_limits()?;
+            self.program.rows.insert((id, row), clause.clone());
+            Ok(clause)
+        };
+        table.matching(&keys).into_iter().map(clause).collect()
     }
 
     pub(super) fn use_clause(

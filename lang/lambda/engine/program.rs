@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::lambda::terms::{Binder, Env, Expr, Form, Heap, Symbol, Ty, Value, Values};
+use crate::rules::table::RowId;
 use crate::rules::{
     self, Binding, ConId, FunId, FunctionKind, Head, Rule, Substitution, System, Term, Type, TypeHead, TypeId, VarId,
     Variable, introduces_variables, overlapping_pairs,
@@ -51,12 +52,15 @@ impl Drop for Goal {
 pub struct Program<'a> {
     pub system: &'a System,
     clauses: Vec<OnceCell<Rc<[Rc<Clause>]>>>,
+    /// The rows of tables that calls have come to.
+    pub rows: FxHashMap<(FunId, RowId), Rc<Clause>>,
     agreements: RefCell<FxHashMap<FunId, bool>>,
 }
 
 impl<'a> Program<'a> {
     pub fn new(system: &'a System) -> Self {
-        Program { system, clauses: vec![OnceCell::new(); system.functions.len()], agreements: RefCell::default() }
+        let clauses = vec![OnceCell::new(); system.functions.len()];
+        Program { system, clauses, rows: FxHashMap::default(), agreements: RefCell::default() }
     }
 
     /// Whether any two of its equations that apply to one call have the same right-hand side there, as with `or`.
@@ -73,21 +77,23 @@ impl<'a> Program<'a> {
     }
 
     pub fn clauses(&self, id: FunId, heap: &mut Heap) -> Rc<[Rc<Clause>]> {
-        let translate = |rule: &Rule| {
-            let rule = if self.system[id].kind == FunctionKind::Function { rule.linear() } else { rule.clone() };
-            let mut translator = Translator::new(self.system, &rule.variables, false, heap);
-            Rc::new(Clause {
-                function: id,
-                variables: translator.slots(),
-                patterns: rule.patterns().iter().map(|pattern| translator.term(pattern)).collect(),
-                conditions: translator.goals(&rule.conditions),
-                right: translator.term(&rule.right),
-                uses_solution: introduces_variables(Some(&rule.left), &rule.conditions, &rule.right)
-                    && rule.right.occurrences().any(|id| !rule.left.contains(id)),
-                span: Some(rule.span),
-            })
-        };
+        let translate = |rule| self.clause(id, rule, heap);
         self.clauses[id.0].get_or_init(|| self.system[id].rules.iter().map(translate).collect()).clone()
+    }
+
+    pub fn clause(&self, id: FunId, rule: &Rule, heap: &mut Heap) -> Rc<Clause> {
+        let rule = if self.system[id].kind == FunctionKind::Function { rule.linear() } else { rule.clone() };
+        let mut translator = Translator::new(self.system, &rule.variables, false, heap);
+        Rc::new(Clause {
+            function: id,
+            variables: translator.slots(),
+            patterns: rule.patterns().iter().map(|pattern| translator.term(pattern)).collect(),
+            conditions: translator.goals(&rule.conditions),
+            right: translator.term(&rule.right),
+            uses_solution: introduces_variables(Some(&rule.left), &rule.conditions, &rule.right)
+                && rule.right.occurrences().any(|id| !rule.left.contains(id)),
+            span: Some(rule.span),
+        })
     }
 }
 

@@ -10,10 +10,13 @@ pub use formula::{Formula, Source, Step, Work};
 pub use instruction::*;
 pub use label::*;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::core::Observation;
 use super::word::{Address, Header, WORD, Word};
+use crate::rules::table::Table;
 use crate::rules::{FunId, Primitive, Term};
 
 /// Where constant terms lie in the machine's memory.
@@ -33,7 +36,7 @@ pub struct Code {
     pub equations: FxHashMap<Primitive, Label>,
     pub simplifiers: FxHashMap<FunId, Vec<Simplifier>>,
     pub observations: Vec<Observation>,
-    pub tables: Vec<Table>,
+    pub tables: Vec<Arc<Table>>,
     /// Whether general code can abandon an evaluation, so that its suspensions must stay whole while they run.
     pub can_abandon: bool,
     /// Whether an answer may hold a suspension.
@@ -46,14 +49,6 @@ pub struct Code {
 pub struct Simplifier {
     pub left: Term,
     pub label: Label,
-}
-
-/// Ground facts among the statics. Each row is a tuple of the arguments, and then the value.
-#[derive(Clone, Copy)]
-pub struct Table {
-    pub start: Address,
-    pub arity: usize,
-    pub rows: usize,
 }
 
 impl Code {
@@ -73,12 +68,6 @@ impl Code {
             procedure.register_count + 3 * boxes + operations.map(|operation| 1 + fields(operation)).sum::<usize>()
         };
         self.procedures.iter().map(words).max().unwrap_or(0) as u64 * WORD
-    }
-}
-
-impl Table {
-    pub fn row(self, index: usize) -> Word {
-        Word::object(self.start + (index * (self.arity + 2)) as u64 * WORD)
     }
 }
 

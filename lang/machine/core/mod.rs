@@ -26,7 +26,8 @@ use std::rc::Rc;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use crate::rules::{ConId, FunId, Literal, Primitive, Rule, Term};
+use super::plan::Facts;
+use crate::rules::{ConId, FunId, Literal, Primitive, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub usize);
@@ -54,7 +55,7 @@ pub struct Program<'a> {
     /// The left-hand sides that may match a call while it waits for a guess. Each procedure takes their variables.
     pub simplifiers: FxHashMap<FunId, Vec<(Term, ProcedureId)>>,
     /// Runs of ground facts.
-    pub tables: Vec<&'a [Rule]>,
+    pub tables: Vec<Facts<'a>>,
     pub names: Names,
 }
 

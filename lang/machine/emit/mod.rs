@@ -21,6 +21,7 @@ use super::code::*;
 use super::core::{self, Origin, ProcedureId, Program, Var};
 use super::plan::Plan;
 use super::word::{Header, Word};
+use crate::rules::table::Table;
 use crate::rules::{System, Term};
 use emitter::{Destination, Emitter};
 use lazy_numbers::LazyTask;
@@ -106,7 +107,11 @@ impl<'p> Compiler<'p> {
             let rules = rules.collect();
             self.code.simplifiers.insert(function, rules);
         }
-        self.code.tables = program.tables.iter().map(|facts| self.table(facts)).collect();
+        for facts in &program.tables {
+            let table = facts.table();
+            self.is_too_large |= table.size() as u64 > Table::MOST_BYTES;
+            self.code.tables.push(table);
+        }
     }
 
     fn entry(&mut self, id: ProcedureId) -> Label {

@@ -49,13 +49,23 @@ impl<'p> Builder<'_, 'p, '_> {
         }
         for &(position, facts) in plan.tables.get(&id).into_iter().flatten().rev() {
             let tables = &mut self.lowering.program.tables;
-            let table = Operation::Routine(Routine::Facts(tables.len()));
+            let table = Routine::Facts(tables.len());
             tables.push(facts);
             let [start, after_choice] = [row.clone(), Atom::Constant(Term::numeral(ConId::ZERO, 0u8))]
-                .map(|cost| self.aside(|this| End::tail(table, [vec![cost], this.parameters.clone()].concat())));
+                .map(|cost| self.aside(|this| this.look_up(id, table, cost)));
             all.insert(position, Candidate { rule: None, start, after_choice });
         }
         all
+    }
+
+    /// A trace has only the tables of relations that have no written clauses.
+    fn look_up(&mut self, id: FunId, table: Routine, cost: Atom) -> End {
+        let operands = [vec![cost], self.parameters.clone()].concat();
+        if !self.plan.mode.is_traced {
+            return End::tail(Operation::Routine(table), operands);
+        }
+        self.routine(table, operands);
+        self.rewrite(&Term::boole(true), "rewriting", Some(self.plan.system[id].span))
     }
 
     /// If the first clause starts by evaluating an argument, and that makes no choice, the others keep the value.

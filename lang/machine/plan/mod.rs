@@ -9,6 +9,7 @@ mod sharing;
 mod tree;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -17,6 +18,7 @@ pub use shapes::{Descent, Shape};
 pub use sharing::repeated_calls;
 pub use tree::{CaseTree, Leaf, NumberCases, Tree};
 
+use crate::rules::table::Table;
 use crate::rules::{
     Dialect, FunId, FunctionKind, Goal, Head, Query, Rule, Substitution, System, Term, introduces_variables,
     overlapping_pairs,
@@ -38,6 +40,22 @@ pub struct Mode {
     pub performs: bool,
 }
 
+/// Ground facts that are looked up, and not compiled.
+#[derive(Clone, Copy)]
+pub enum Facts<'a> {
+    Written(&'a [Rule]),
+    Packed(&'a Arc<Table>),
+}
+
+impl Facts<'_> {
+    pub fn table(self) -> Arc<Table> {
+        match self {
+            Facts::Written(facts) => Arc::new(Table::of_facts(facts)),
+            Facts::Packed(table) => table.clone(),
+        }
+    }
+}
+
 pub struct Plan<'a> {
     pub system: &'a System,
     pub mode: Mode,
@@ -45,7 +63,7 @@ pub struct Plan<'a> {
     /// otherwise.
     pub rules: FxHashMap<FunId, Vec<Rule>>,
     /// The long runs of ground facts, each with the number of other rules before it.
-    pub tables: FxHashMap<FunId, Vec<(usize, &'a [Rule])>>,
+    pub tables: FxHashMap<FunId, Vec<(usize, Facts<'a>)>>,
     /// The arguments that general code may evaluate, in this order, before the call.
     pub leading: FxHashMap<FunId, Vec<usize>>,
     pub shapes: FxHashMap<FunId, Shape>,
@@ -117,10 +135,13 @@ impl<'a> Plan<'a> {
             for length in are_facts.chunk_by(|this, next| *this && *next).map(<[bool]>::len) {
                 let run = rest.split_off(..length).unwrap_or_default();
                 if run.len() >= FEWEST_FACTS_IN_A_TABLE {
-                    tables.entry(id).or_default().push((prepared.len(), run));
+                    tables.entry(id).or_default().push((prepared.len(), Facts::Written(run)));
                 } else {
                     prepared.extend(run.iter().map(|rule| constants.prepare(kind, rule)));
                 }
+            }
+            if let Some(table) = system.tables.get(&id) {
+                tables.insert(id, vec![(0, Facts::Packed(table))]);
             }
             rules.insert(id, prepared);
         }

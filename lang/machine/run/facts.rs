@@ -1,161 +1,162 @@
-//! Tables of ground facts. A column is sorted when it is first looked up by.
+//! Calls of tables of ground facts. The rows stay packed outside the store, and one is built only when it is tried.
 
-use std::cmp::Ordering;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::{FAIL, Machine, Next};
-use crate::machine::code::{Builtin, Table};
-use crate::machine::store::{Shape, Store};
-use crate::machine::word::{Kind, WORD, Word};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
-/// How a term compares with a ground one, read from left to right.
-enum Order {
-    Known(Ordering),
-    /// Alike as far as this variable or suspension.
-    Blocked(Word),
+use super::{Event, FAIL, Machine, Next};
+use crate::machine::code::Builtin;
+use crate::machine::word::{WORD, Word};
+use crate::rules::table::{Index, Key, RowId, Selection, Table};
+
+/// Going through so many rows is quicker than sorting them.
+const MOST_SCANNED_ROWS: usize = 16;
+
+/// What the machine keeps between calls.
+#[derive(Default)]
+pub(super) struct Lookups {
+    /// Those that this query has paid for, by table.
+    indices: IndexMap<(usize, Selection), Arc<Index>, FxBuildHasher>,
+    /// Of the call in hand. Any beyond its arguments are left over from another.
+    keys: Vec<Key>,
 }
 
-/// The rows that are left to try: positions in the index of a column, or else in the table.
+/// The rows that are left to try: positions in one of the indices, or else in the bytes of the table.
+#[derive(Clone)]
 struct Candidates {
-    column: Option<usize>,
+    index: Option<usize>,
     positions: Range<usize>,
 }
 
-/// `pending` is scratch space.
-fn order(store: &Store, term: Word, ground: Word, pending: &mut Vec<(Word, Word)>) -> Order {
-    pending.clear();
-    let mut next = Some((term, ground));
-    while let Some((term, ground)) = next.take().or_else(|| pending.pop()) {
-        if !term.is_pointer() && !ground.is_pointer() {
-            if term != ground {
-                return Order::Known(term.0.cmp(&ground.0));
+impl Lookups {
+    /// Drops candidates up to the first that is not seen to differ, and gives that. Counts the rows in `seen`.
+    #[inline]
+    fn seek(&self, table: &Table, arity: usize, candidates: &mut Candidates, seen: &mut usize) -> Option<RowId> {
+        while !candidates.positions.is_empty() {
+            let position = candidates.positions.start;
+            let row = candidates.index.map_or(position as RowId, |index| self.indices[index].rows[position]);
+            *seen += 1;
+            if table.admits(row, &self.keys[..arity]) {
+                return Some(row);
             }
-            continue;
+            candidates.advance(table);
         }
-        let (term, shape) = store.inspect(term);
-        let is_number = |word: Word| word.is_object() && store.header(word).zero().is_some();
-        let ordering = match shape {
-            Shape::Variable(_) | Shape::Suspension(_) => return Order::Blocked(term),
-            _ if is_number(term) || is_number(ground) => {
-                let ((number, _), value) = (store.read_number(term, None), store.magnitude(ground));
-                match number.rest {
-                    Some(rest) if number.count <= value => return Order::Blocked(rest),
-                    _ => number.count.cmp(&value),
-                }
-            }
-            _ if let (Some(these), Some(those)) = (store.contents_of_box(term), store.contents_of_box(ground)) => {
-                these.iter().map(|word| word.0).cmp(those.iter().map(|word| word.0))
-            }
-            Shape::Object(header) if ground.is_object() => header.key().cmp(&store.header(ground).key()),
-            _ => (term.is_object(), term.0).cmp(&(ground.is_object(), ground.0)),
-        };
-        if ordering.is_ne() {
-            return Order::Known(ordering);
-        }
-        if term.is_object() && store.header(term).is(Kind::Constructor) {
-            let mut fields = store.fields(term).iter().copied().zip(store.fields(ground).iter().copied());
-            next = fields.next();
-            pending.extend(fields.rev());
-        }
+        None
     }
-    Order::Known(Ordering::Equal)
+}
+
+impl Candidates {
+    #[inline]
+    fn advance(&mut self, table: &Table) {
+        let start = self.positions.start;
+        self.positions.start = if self.index.is_some() { start + 1 } else { table.after(start as RowId) as usize };
+    }
 }
 
 impl Machine {
-    /// `frame` is the index of a table, a tuple of arguments, and the cost of a choice.
+    /// `frame` is the number of a table, a tuple of arguments, and the cost of a choice.
     pub(super) fn facts(&mut self, frame @ [table, arguments, cost]: [Word; 3]) -> Next {
-        let index = table.small_value() as usize;
-        let mut best = Candidates { column: None, positions: 0..self.code.tables[index].rows };
-        let mut demanded = None;
-        for column in 0..self.code.tables[index].arity {
-            let (argument, shape) = self.store.inspect(self.store.field(arguments, column));
-            let is_open = argument.is_cell() && !self.store.is_pure(argument);
-            if is_open || best.positions.len() <= 1 {
-                continue;
-            }
-            let found =
-                if let Shape::Suspension(_) = shape { Err(argument) } else { self.look_up(index, column, argument) };
-            match found {
-                Ok(positions) if positions.len() < best.positions.len() => {
-                    best = Candidates { column: Some(column), positions }
-                }
-                Err(cell) if cell.is_cell() && self.store.is_pure(cell) => demanded = demanded.or(Some(cell)),
-                Ok(_) | Err(_) => {}
-            }
-        }
-        // Some row asks for it, and its value is the same for all.
-        match demanded {
-            Some(suspension) if best.column.is_none() => self.force_then(suspension, &frame, Builtin::FactsPending),
-            _ => self.try_rows([table, arguments], best, cost.small_value()),
+        let (id, arity) = (table.small_value() as usize, self.store.header(arguments).size());
+        let awaited = self.read_keys(id, arguments);
+        let selection = Selection::of(&self.lookups.keys[..arity]);
+        let candidates = if selection.is_empty() {
+            Candidates { index: None, positions: 0..self.code.tables[id].size() }
+        } else {
+            let index = self.index(id, selection)?;
+            let positions = self.lookups.indices[index].bucket(&self.lookups.keys[..arity]);
+            Candidates { index: Some(index), positions }
+        };
+        let Some((column, suspension)) = awaited else {
+            return self.try_rows([table, arguments], candidates, cost.small_value());
+        };
+        // Its value is the same for all rows, but it may be evaluated only if one of them asks for it.
+        match self.has_row(id, arity, column, candidates)? {
+            true => self.force_then(suspension, &frame, Builtin::FactsPending),
+            false => FAIL,
         }
     }
 
-    /// The positions of the rows that have this argument, or the cell that stands in the way.
-    fn look_up(&mut self, table: usize, column: usize, argument: Word) -> Result<Range<usize>, Word> {
-        let (rows, mut pending, mut blocked) = (self.code.tables[table], Vec::new(), None);
-        let store = &mut self.store;
-        let index = self.indices.entry((table, column)).or_insert_with(|| sorted(store, rows, column));
-        let mut compare =
-            |&row: &u32| match order(store, argument, store.field(rows.row(row as usize), column), &mut pending) {
-                Order::Known(ordering) => ordering,
-                Order::Blocked(cell) => {
-                    blocked = Some(cell);
-                    Ordering::Equal
-                }
-            };
-        let start = index.partition_point(|row| compare(row).is_gt());
-        let end = start + index[start..].partition_point(|row| compare(row).is_eq());
-        store.charge(2 * rows.rows.ilog2() as usize);
-        blocked.map_or(Ok(start..end), Err)
+    /// Gives the first pure suspension that stands in the way of a key, with its column.
+    fn read_keys(&mut self, table: usize, arguments: Word) -> Option<(usize, Word)> {
+        let (arity, longest) = (self.store.header(arguments).size(), self.code.tables[table].longest_cell());
+        let (keys, mut awaited) = (&mut self.lookups.keys, None);
+        keys.resize_with(arity.max(keys.len()), Key::default);
+        for (column, key) in keys[..arity].iter_mut().enumerate() {
+            let obstacle = self.store.read_key(self.store.field(arguments, column), longest, key);
+            let suspension = obstacle.filter(|&cell| cell.is_cell() && self.store.is_pure(cell));
+            awaited = awaited.or(suspension.map(|suspension| (column, suspension)));
+        }
+        awaited
+    }
+
+    /// Its position among the indices. It costs the same whether or not an earlier query has made it.
+    fn index(&mut self, table: usize, selection: Selection) -> Result<usize, Event> {
+        if let Some(known) = self.lookups.indices.get_index_of(&(table, selection)) {
+            return Ok(known);
+        }
+        let rows = self.code.tables[table].len();
+        self.reserve(rows * Index::BYTES_PER_ROW / WORD as usize)?;
+        self.store.held += (rows * Index::BYTES_PER_ROW) as u64;
+        self.store.charge(rows);
+        Ok(self.lookups.indices.insert_full((table, selection), self.code.tables[table].index(selection)).0)
+    }
+
+    /// Whether some row is not seen to differ, where the key of `column` is not whole.
+    fn has_row(&mut self, id: usize, arity: usize, column: usize, mut candidates: Candidates) -> Result<bool, Event> {
+        let (keys, mut seen) = (&self.lookups.keys[..arity], 0);
+        let found = if keys[column].prefix.is_empty() || candidates.positions.len() <= MOST_SCANNED_ROWS {
+            self.lookups.seek(&self.code.tables[id], arity, &mut candidates, &mut seen).is_some()
+        } else {
+            let index = self.index(id, Selection::of(keys).sorted_by(column))?;
+            let (table, keys) = (&self.code.tables[id], &self.lookups.keys[..arity]);
+            let rows = self.lookups.indices[index].with_prefix(table, keys);
+            rows.inspect(|_| seen += 1).any(|row| table.admits(row, keys))
+        };
+        self.store.charge(seen * arity);
+        Ok(found)
     }
 
     pub(super) fn more_facts(&mut self) -> Next {
-        let [table, arguments, column, start, end] = self.store.pop_frame();
-        let column = (column != Word::NONE).then(|| column.small_value() as usize);
+        let [table, arguments, index, start, end] = self.store.pop_frame();
+        self.read_keys(table.small_value() as usize, arguments);
+        let index = (index != Word::NONE).then(|| index.small_value() as usize);
         let positions = start.small_value() as usize..end.small_value() as usize;
-        self.try_rows([table, arguments], Candidates { column, positions }, 0)
+        self.try_rows([table, arguments], Candidates { index, positions }, 0)
     }
 
     /// Takes the first row that is not seen to differ, and leaves a choice point if there is a second.
-    fn try_rows(
-        &mut self,
-        [table, arguments]: [Word; 2],
-        Candidates { column, positions }: Candidates,
-        cost: u64,
-    ) -> Next {
-        let (store, id, mut pending) = (&self.store, table.small_value() as usize, Vec::new());
-        let (rows, index) = (self.code.tables[id], column.map(|column| &self.indices[&(id, column)]));
-        let row_at = |position: usize| rows.row(index.map_or(position, |index| index[position] as usize));
-        let mut possible = positions.clone().filter(|&position| {
-            let mut pairs = store.fields(arguments).iter().zip(store.fields(row_at(position)));
-            !pairs.any(|(&term, &ground)| matches!(order(store, term, ground, &mut pending), Order::Known(order) if order.is_ne()))
+    fn try_rows(&mut self, [number, arguments]: [Word; 2], mut candidates: Candidates, cost: u64) -> Next {
+        let table = &*self.code.tables[number.small_value() as usize];
+        let (arity, mut seen) = (self.store.header(arguments).size(), 0);
+        let row = self.lookups.seek(table, arity, &mut candidates, &mut seen);
+        let second = row.and_then(|_| {
+            candidates.advance(table);
+            self.lookups.seek(table, arity, &mut candidates, &mut seen)
         });
-        let (row, second) = (possible.next().map(row_at), possible.next());
-        self.store.charge((second.unwrap_or(positions.end) - positions.start) * rows.arity);
+        self.store.charge(seen * arity);
         let Some(row) = row else { return FAIL };
-        if let Some(second) = second {
+        if second.is_some() {
             if !self.store.deepen(Word::small(cost)) {
                 return Ok(Builtin::Cutoff.label());
             }
-            let [start, end] = [second, positions.end].map(|position| Word::small(position as u64));
-            let column = column.map_or(Word::NONE, |column| Word::small(column as u64));
-            self.store.push_choice(&[table, arguments, column, start, end], Builtin::MoreFacts.label());
+            let Candidates { index, positions } = candidates;
+            let [start, end] = [positions.start, positions.end].map(|position| Word::small(position as u64));
+            let index = index.map_or(Word::NONE, |index| Word::small(index as u64));
+            self.store.push_choice(&[number, arguments, index, start, end], Builtin::MoreFacts.label());
         }
         self.store.count_steps(1);
-        self.store.push_frame(&[self.store.field(row, rows.arity)], Builtin::Give);
+
+        // A byte of a cell makes at most a link of a list.
+        self.reserve(3 * (table.after(row) - row) as usize)?;
+        self.scratch.clear();
+        for (column, cell) in table.cells(row).enumerate() {
+            let is_matched = column < arity && self.lookups.keys[column].is_whole();
+            self.scratch.push(if is_matched { self.store.field(arguments, column) } else { self.store.build(cell) });
+        }
+        let row = self.store.tuple(&self.scratch[..arity]);
+        self.store.push_frame(&[self.scratch.get(arity).copied().unwrap_or(Word::TRUE)], Builtin::Give);
         self.unify(arguments, row)
     }
-}
-
-/// Rows with equal values keep their order.
-fn sorted(store: &mut Store, table: Table, column: usize) -> Vec<u32> {
-    let (mut index, mut pending) = (Vec::from_iter(0..table.rows as u32), Vec::new());
-    let value = |row: u32| store.field(table.row(row as usize), column);
-    index.sort_by(|&this, &that| match order(store, value(this), value(that), &mut pending) {
-        Order::Known(ordering) => ordering,
-        Order::Blocked(_) => Ordering::Equal,
-    });
-    store.held += table.rows as u64 * WORD / 2;
-    store.charge(table.rows);
-    index
 }

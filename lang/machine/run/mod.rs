@@ -16,8 +16,6 @@ mod unify;
 
 use std::io;
 
-use rustc_hash::FxHashMap;
-
 pub use read_back::{HeapView, Node, UNKNOWN};
 
 use super::code::{Builtin, Code, Label, Target};
@@ -82,8 +80,7 @@ pub struct Machine {
     pub text: String,
     registers: Vec<Word>,
     scratch: Vec<Word>,
-    /// For a table and a column, its rows in the order of that column.
-    indices: FxHashMap<(usize, usize), Vec<u32>>,
+    lookups: facts::Lookups,
     /// The steps left until early calls are put off, and the least that this starts from.
     early_steps: u64,
     early_period: u64,
@@ -107,7 +104,7 @@ impl Machine {
             text: String::new(),
             registers: vec![Word::NONE; register_count],
             scratch: Vec::new(),
-            indices: FxHashMap::default(),
+            lookups: facts::Lookups::default(),
             early_steps: 0,
             early_period: if options.stress.tiny_heap { 0 } else { EARLY_STEPS },
             cells_measured: 0,

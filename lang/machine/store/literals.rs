@@ -23,7 +23,7 @@ impl Store {
             return Some(Literal::Integer((bits as i64).into()));
         }
         if !word.is_pointer() {
-            return character(word).map(Literal::Character);
+            return word.as_character().map(Literal::Character);
         }
         let (sign, limbs) = self.contents_of_box(word)?.split_first()?;
         let magnitude = IBig::from(UBig::from_words(&Vec::from_iter(limbs.iter().map(|limb| limb.0))));
@@ -71,14 +71,14 @@ impl Store {
             Primitive::Multiply => left?.checked_mul(right?)?,
             Primitive::Divide => left?.checked_div(right?)?,
             Primitive::Modulo => left?.checked_rem(right?)?,
-            Primitive::CharCode => u32::from(character(first)?).into(),
+            Primitive::CharCode => u32::from(first.as_character()?).into(),
             Primitive::CodeChar => return char::from_u32(left?.try_into().ok()?).map(Word::character),
             Primitive::Less | Primitive::LessOrEqual | Primitive::Greater | Primitive::GreaterOrEqual => return None,
             Primitive::On(Sort::Number, Operator::Raise) => left?.checked_pow(right?.try_into().ok()?)?,
             Primitive::On(Sort::Int, operator) => return self.on_integers(operator, [first, second]),
             Primitive::On(Sort::Float, operator) => return self.on_floats(operator, [first, second]),
             Primitive::On(Sort::Char, operator) => {
-                let character = character(first)?;
+                let character = first.as_character()?;
                 let changed = || operator.change_case(character).map(Word::character);
                 return operator.classify(character).map(Word::boole).or_else(changed);
             }
@@ -120,8 +120,4 @@ fn box_of(sort: Sort) -> Option<ConId> {
         Sort::Float => Some(ConId::FLOAT),
         _ => None,
     }
-}
-
-fn character(word: Word) -> Option<char> {
-    char::from_u32((word.0 >> u32::BITS) as u32).filter(|&character| word == Word::character(character))
 }

@@ -11,6 +11,7 @@ mod literals;
 mod memory;
 mod numbers;
 mod occurs;
+mod packed;
 mod policy;
 mod purity;
 mod unify;

@@ -35,11 +35,13 @@ impl Builder {
         children.expect(Rule::import_word);
         let written = children.first();
         let is_path = written.as_rule() == Rule::string;
-        let mut target = self.name(written);
-        if is_path {
-            target.text = self.unquote(&target.text, target.span);
-        }
+        let target = if is_path { self.path(written) } else { self.name(written) };
         Import { target, is_path, qualifier: children.after(Rule::as_word).map(|pair| self.name(pair)) }
+    }
+
+    fn path(&mut self, string: Pair) -> Name {
+        let Name { text, span } = self.name(string);
+        Name { text: self.unquote(&text, span), span }
     }
 
     fn type_head(&mut self, children: &mut Children) -> (Name, Vec<TypeExpr>) {
@@ -59,6 +61,7 @@ impl Builder {
     fn definition(&mut self, pair: Pair, is_private: bool) -> Definition {
         let mut children = Children::of(pair.clone());
         children.optional(Rule::private_word);
+        let origin = pair.clone().into_inner().find(|child| child.as_rule() == Rule::string).map(|it| self.path(it));
         let (kind, signature) = match pair.as_rule() {
             Rule::relation_opening => (DefinitionKind::Relation, pair),
             _ if children.optional(Rule::nondeterministic_word).is_some() => {
@@ -68,7 +71,7 @@ impl Builder {
         };
         let signature = self.signature(signature);
         let equations = children.all(Rule::equation).map(|pair| KeptEquation::Tree(Box::new(self.equation(pair))));
-        Definition { kind, is_private, signature, equations: equations.collect() }
+        Definition { kind, is_private, signature, equations: equations.collect(), origin }
     }
 
     fn signature(&mut self, pair: Pair) -> Signature {

@@ -52,7 +52,9 @@ impl Context<'_> {
             | lemma_word
             | property_word => "a declaration or query",
             function_word => "`function`",
-            string if self.previous(0) == "import" => "a path in quotes",
+            string if self.previous(0) == "import" || self.previous(0) == "from" && !self.expects(numeral) => {
+                "a path in quotes"
+            }
             lone_query | term | eager | numeral | character | string | list | parentheses | conditional
             | abstraction | lambda | if_word | open_bracket => "a term",
             goals | goal | atom | group | quantified | forall_word | exists_word => "a goal",

@@ -110,10 +110,12 @@ impl<'a> Context<'a> {
     fn open_declaration(&self) -> Option<Token<'_>> {
         let starts_sentence = |index: usize| index == 0 || self.before[index - 1].text == ".";
         let mut firsts = self.before.iter().enumerate().rev().filter(|&(index, _)| starts_sentence(index));
-        let (_, last) =
+        let (index, last) =
             firsts.find(|(_, token)| token.text == "end" || DECLARATION_WORDS[1..].contains(&token.text))?;
         let is_alias = last.text == "type" || last.text == "private" && self.after(*last)?.text == "type";
-        (last.text != "end" && !is_alias).then_some(*last)
+        let heading = self.before[index..].iter().take_while(|token| token.text != ".");
+        let reads_file = heading.last().is_some_and(|token| token.kind == TokenKind::Quoted);
+        (last.text != "end" && !is_alias && !reads_file).then_some(*last)
     }
 
     fn missing_end(&self) -> Option<Problem> {

@@ -1,0 +1,85 @@
+//! Between terms on the heap and the packed cells of a table.
+
+use smallvec::SmallVec;
+
+use super::{Shape, Store};
+use crate::machine::word::{Address, Header, Kind, WORD, Word};
+use crate::rules::ConId;
+use crate::rules::table::{Key, Rest, Token};
+
+const GROUND: u64 = Header::GROUND | Header::PURE;
+
+impl Store {
+    /// Reads `term` as far as it is evaluated, and gives what stands in the way if it is not whole.
+    ///
+    /// It may be endless, so this stops once the key is too long for any cell.
+    pub fn read_key(&mut self, term: Word, longest: usize, key: &mut Key) -> Option<Word> {
+        key.prefix.clear();
+        let (mut next, mut pending) = (Some(term), SmallVec::<[Word; 8]>::new());
+        let (rest, obstacle) = loop {
+            let Some(word) = next.take().or_else(|| pending.pop()).filter(|_| key.prefix.len() <= longest) else {
+                break (Rest::Nothing, None);
+            };
+            let token = match self.inspect(word) {
+                (cell, Shape::Variable(_) | Shape::Suspension(_)) => break (Rest::Anything, Some(cell)),
+                (object, Shape::Object(header)) if header.is(Kind::Constructor) => {
+                    let (id, first) = (ConId(header.id()), self.resolve(self.field(object, 0)));
+                    if id == ConId::CONS && first.is_cell() {
+                        break (Rest::Link, Some(first));
+                    }
+                    if let Some(character) = first.as_character().filter(|_| id == ConId::CONS) {
+                        next = Some(self.field(object, 1));
+                        Token::Link(character)
+                    } else {
+                        pending.extend(self.fields(object).iter().rev().copied());
+                        Token::Compound(id, header.size())
+                    }
+                }
+                (object, Shape::Object(header)) if let Some(zero) = header.zero() => {
+                    let number = self.gather(object, None);
+                    if number.rest.is_some() {
+                        break (Rest::AtLeast(number.count), number.rest);
+                    }
+                    Token::Atom(zero, number.count)
+                }
+                (value, _) if let Some(literal) = self.as_literal(value) => Token::Literal(literal),
+                (closure, Shape::Object(_)) => break (Rest::Anything, Some(closure)),
+                (atom, Shape::Immediate) => {
+                    let (id, count) = atom.immediate_parts();
+                    Token::Atom(id, count.into())
+                }
+            };
+            token.write(&mut key.prefix);
+        };
+        key.rest = rest;
+        self.charge(key.prefix.len());
+        obstacle
+    }
+
+    /// The term of `cell`. Each object is made before its fields, which are then filled in.
+    pub fn build(&mut self, mut cell: &[u8]) -> Word {
+        self.charge(cell.len());
+        let (mut root, mut holes) = (Word::NONE, SmallVec::<[Address; 8]>::new());
+        while let Some(token) = Token::read(&mut cell) {
+            let hole = holes.pop();
+            let word = match token {
+                Token::Link(character) => {
+                    let header = Header::new(Kind::Constructor, ConId::CONS.0, 2).with(GROUND);
+                    let link = self.allocate(header, [Word::character(character), Word::NONE]);
+                    holes.push(link + 2 * WORD);
+                    Word::object(link)
+                }
+                Token::Compound(id, size) => {
+                    let header = Header::new(Kind::Constructor, id.0, size).with(GROUND);
+                    let object = self.allocate(header, std::iter::repeat_n(Word::NONE, size));
+                    holes.extend((1..=size as u64).rev().map(|field| object + field * WORD));
+                    Word::object(object)
+                }
+                Token::Atom(zero, count) => self.numeral(zero, &count),
+                Token::Literal(literal) => self.literal(&literal),
+            };
+            *hole.map_or(&mut root, |hole| &mut self.memory[hole]) = word;
+        }
+        root
+    }
+}

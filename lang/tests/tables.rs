@@ -14,11 +14,12 @@ const DECLARATIONS: &str = "
     data peano = new. constructor. nought. next(P:peano). end.
     function loop:T. loop = loop. end.
     function same(X:T):T. same(X) = X. end.
+    function half(N:number):number. half(N) = M where M + M = N. end.
     function ones:string. ones = ['1'|ones]. end.
     nondeterministic function either(X,Y:T):T. either(X, _) = X. either(_, Y) = Y. end.";
 const HEADING: &str = "relation r(S:string, N:number, I:option(int), F:float)";
 
-const QUERIES: [&str; 22] = [
+const QUERIES: [&str; 27] = [
     "r(S, N, I, F)",
     r#"r("é3", N, _, _)"#,
     r#"r("", N, none, F)"#,
@@ -39,6 +40,11 @@ const QUERIES: [&str; 22] = [
     "r(['é', '1', loop], _, _, _)",
     "r(S, 999, loop, _)",
     "r(ones, _, _, _)",
+    r#"r(_, N, none, _), N < 3, r("é" ++ show(N), M, _, _)"#,
+    r#"r("é" ++ show(either(2, 1)), N, _, _)"#,
+    r#"r(S, half(6), _, _), r(S, half(either(5, 2)), _, _)"#,
+    r#"r(S, half(5), _, _)"#,
+    r#"r(S, N, some(-1), F), r(same(S), half(N), _, _)"#,
     r#"forall x:boole. r("é3", N, _, F)"#,
     r#"r("new", 1, none, 0.5) => r(S, 1, none, _)"#,
 ];
@@ -113,7 +119,7 @@ fn a_lookup_costs_the_same_in_a_large_table_whichever_arguments_it_knows() {
     let program = load("import strings. relation edge(Kind:boole, From:string, To:number). end.");
     let program = program.with_facts("edge", (0..5000).map(|n| (true, format!("v{n}"), n + 1))).unwrap();
     let options = Options { steps: Some(1_000_000), ..Options::default() };
-    for join in ["edge(true, _, N), edge(true, S, N + 1)", r#"edge(_, _, N), edge(true, "v" ++ show-number(N), _)"#] {
+    for join in ["edge(true, _, N), edge(true, S, N + 1)", r#"edge(_, _, N), edge(true, "v" ++ show(N), _)"#] {
         let (found, outcome) = answers(&program, &format!("N when {join}, N == 4999"), &options);
         assert_eq!((found.len(), outcome), (1, Outcome::Exhausted), "{join}");
     }

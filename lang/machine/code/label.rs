@@ -148,7 +148,11 @@ builtins! {
     /// The index of a table, a tuple of arguments, and the cost of a choice.
     Facts(3, 0),
     FactsPending(0, 3),
-    /// The first two of those, a column, and a range of positions in its index.
+    /// The same frame and the mark of a choice point, while an argument is evaluated on trial.
+    FactsTrial(0, 4),
+    /// The alternative of that choice point.
+    FactsRowByRow(0, 3),
+    /// The table, the arguments, an index, and a range of positions in that.
     MoreFacts(0, 5),
     LookAhead(0, 0),
     /// A function and a tuple of its arguments, which one of its simplifiers matches.

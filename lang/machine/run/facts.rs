@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Event, FAIL, Machine, Next};
 use crate::machine::code::Builtin;
+use crate::machine::store::Shape;
 use crate::machine::word::{WORD, Word};
 use crate::rules::table::{Index, Key, RowId, Selection, Table};
 
@@ -57,9 +58,12 @@ impl Candidates {
 
 impl Machine {
     /// `frame` is the number of a table, a tuple of arguments, and the cost of a choice.
-    pub(super) fn facts(&mut self, frame @ [table, arguments, cost]: [Word; 3]) -> Next {
+    ///
+    /// An argument that has one value for all rows is evaluated first, so that it can be looked up. That is sure of a
+    /// pure one. Another with no variable in it is evaluated on trial, if `may_try`, and left to each row if it chooses.
+    pub(super) fn facts(&mut self, frame @ [table, arguments, cost]: [Word; 3], may_try: bool) -> Next {
         let (id, arity) = (table.small_value() as usize, self.store.header(arguments).size());
-        let awaited = self.read_keys(id, arguments);
+        let mut awaited = self.read_keys(id, arguments);
         let selection = Selection::of(&self.lookups.keys[..arity]);
         let candidates = if selection.is_empty() {
             Candidates { index: None, positions: 0..self.code.tables[id].size() }
@@ -68,25 +72,35 @@ impl Machine {
             let positions = self.lookups.indices[index].bucket(&self.lookups.keys[..arity]);
             Candidates { index: Some(index), positions }
         };
+        // A trace would show the steps of a trial twice.
+        let may_try = may_try && candidates.positions.len() > MOST_SCANNED_ROWS && self.code.observations.is_empty();
+        awaited.take_if(|&mut (_, it)| !(self.store.is_pure(it) || may_try && self.store.is_plainly_closed(it)));
         let Some((column, suspension)) = awaited else {
             return self.try_rows([table, arguments], candidates, cost.small_value());
         };
-        // Its value is the same for all rows, but it may be evaluated only if one of them asks for it.
-        match self.has_row(id, arity, column, candidates)? {
-            true => self.force_then(suspension, &frame, Builtin::FactsPending),
-            false => FAIL,
+        // It may be evaluated only if some row asks for it.
+        if !self.has_row(id, arity, column, candidates)? {
+            return FAIL;
         }
+        if self.store.is_pure(suspension) {
+            return self.force_then(suspension, &frame, Builtin::FactsPending);
+        }
+        let mark = self.store.push_choice(&frame, Builtin::FactsRowByRow.label());
+        self.force_then(suspension, &[table, arguments, cost, mark], Builtin::FactsTrial)
     }
 
-    /// Gives the first pure suspension that stands in the way of a key, with its column.
+    /// Gives a suspension that stands in the way of a key, with its column: the first pure one, or else the first.
     fn read_keys(&mut self, table: usize, arguments: Word) -> Option<(usize, Word)> {
         let (arity, longest) = (self.store.header(arguments).size(), self.code.tables[table].longest_cell());
         let (keys, mut awaited) = (&mut self.lookups.keys, None);
         keys.resize_with(arity.max(keys.len()), Key::default);
         for (column, key) in keys[..arity].iter_mut().enumerate() {
             let obstacle = self.store.read_key(self.store.field(arguments, column), longest, key);
-            let suspension = obstacle.filter(|&cell| cell.is_cell() && self.store.is_pure(cell));
-            awaited = awaited.or(suspension.map(|suspension| (column, suspension)));
+            if let Some(cell) = obstacle.filter(|&cell| matches!(self.store.inspect(cell).1, Shape::Suspension(_)))
+                && awaited.is_none_or(|(_, earlier)| !self.store.is_pure(earlier) && self.store.is_pure(cell))
+            {
+                awaited = Some((column, cell));
+            }
         }
         awaited
     }

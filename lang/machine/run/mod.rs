@@ -249,10 +249,18 @@ impl Machine {
                 let [list, bound] = store.pop_frame();
                 self.no_longer(list, bound)
             }
-            Builtin::Facts => self.facts([first, second, third]),
+            Builtin::Facts => self.facts([first, second, third], true),
             Builtin::FactsPending => {
                 let frame = store.pop_frame();
-                self.facts(frame)
+                self.facts(frame, true)
+            }
+            Builtin::FactsTrial => {
+                let [table, arguments, cost, mark] = store.pop_frame();
+                if store.end_trial(mark) { self.facts([table, arguments, cost], true) } else { FAIL }
+            }
+            Builtin::FactsRowByRow => {
+                let frame = store.pop_frame();
+                self.facts(frame, false)
             }
             Builtin::MoreFacts => self.more_facts(),
             Builtin::LookAhead => self.look_ahead(),

@@ -181,6 +181,18 @@ impl Store {
         is_clean
     }
 
+    /// Drops a choice point that cost no depth, if nothing has been chosen since. If not, it is the next to be tried.
+    pub fn end_trial(&mut self, mark: Word) -> bool {
+        let depth = self.get(mark.address() - record::DEPTH) & LOWER_HALF;
+        let is_clean = self.retreat(mark);
+        if is_clean {
+            self.set(DEPTH, self.get(DEPTH) & !LOWER_HALF | depth);
+        } else {
+            self.set(CHOICE, mark.address());
+        }
+        is_clean
+    }
+
     /// Keeps all that has been bound, for good, and empties the stack.
     pub fn drop_choices(&mut self) {
         let earlier = |&choice: &Address| Some(self.recorded(choice, record::PREVIOUS));

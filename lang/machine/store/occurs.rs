@@ -1,6 +1,7 @@
 //! The occurs check. It marks the pure and the ground terms that it passes, so that it need not read them again.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use super::{Shape, Store};
 use crate::machine::word::{Header, Kind, Word};
@@ -9,6 +10,7 @@ use crate::revisits::MOST_UNRECORDED;
 /// A smaller term is quicker to read again than to mark.
 const SMALLEST_MARKED: usize = 8;
 const LARGEST_SMALL_TERM: usize = 48;
+const LARGEST_CLOSED_TERM: usize = 256;
 
 /// What a term was found to contain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,6 +60,20 @@ impl Store {
             }
         }
         true
+    }
+
+    /// Whether `term` is small but for its pure parts, and holds no unbound variable.
+    pub fn is_plainly_closed(&self, term: Word) -> bool {
+        let mut pending = SmallVec::<[Word; 8]>::from_elem(term, 1);
+        for _ in 0..LARGEST_CLOSED_TERM {
+            let Some(word) = pending.pop().map(|word| self.resolve(word)) else { return true };
+            match () {
+                () if self.is_pure(word) => {}
+                () if self.header(word).is(Kind::Variable) => return false,
+                () => pending.extend_from_slice(self.fields(word)),
+            }
+        }
+        false
     }
 
     pub fn contents(&mut self, term: Word, variable: Word) -> Contents {

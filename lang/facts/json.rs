@@ -90,7 +90,7 @@ impl<'a> Objects<'_, 'a> {
 
     fn array(&mut self) -> Result<(), Stop> {
         let (text, mut outcome) = (self.filling.text, Ok(()));
-        if !text.trim_start().starts_with('[') {
+        if text.trim_start().starts_with('{') {
             let fault = Fault::new("the file is not an array of objects");
             return Err(fault.hint("a file with one object on each line has a name that ends in `.jsonl`").into());
         }

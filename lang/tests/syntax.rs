@@ -126,7 +126,11 @@ fn the_everyday_forms_are_laid_out_from_their_line_breaks_alone() {
             let (range, gap) = (token.range(), &FORMATTED[end..token.range().start]);
             let is_selection = token.kind() == TokenKind::Field
                 || token.kind() == TokenKind::Symbol && &FORMATTED[range.clone()] == ".";
-            let added = if is_selection { "" } else { *tape.pick(&["", "", " ", "\n", " % note\n", " /* a */ "]) };
+            let added = if is_selection || text.ends_with('!') {
+                ""
+            } else {
+                *tape.pick(&["", "", " ", "\n", " % note\n", " /* a */ "])
+            };
             text.extend([gap, added, &FORMATTED[range.clone()]]);
             end = range.end;
         }

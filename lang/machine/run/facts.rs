@@ -70,6 +70,7 @@ impl Machine {
         } else {
             let index = self.index(id, selection)?;
             let positions = self.lookups.indices[index].bucket(&self.lookups.keys[..arity]);
+            self.code.tables[id].fetch(&self.lookups.indices[index].rows[positions.clone()]);
             Candidates { index: Some(index), positions }
         };
         // A trace would show the steps of a trial twice.

@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::layout::HP;
 use super::{Shape, Store};
 use crate::machine::word::{Address, Header, Kind, WORD, Word};
 use crate::rules::ConId;
@@ -28,12 +29,12 @@ impl Store {
                         break (Rest::Link, Some(first));
                     }
                     if let Some(character) = first.as_character().filter(|_| id == ConId::CONS) {
-                        next = Some(self.field(object, 1));
-                        Token::Link(character)
-                    } else {
-                        pending.extend(self.fields(object).iter().rev().copied());
-                        Token::Compound(id, header.size())
+                        Token::Link(character).write(&mut key.prefix);
+                        next = Some(self.read_ascii_links(self.field(object, 1), longest, &mut key.prefix));
+                        continue;
                     }
+                    pending.extend(self.fields(object).iter().rev().copied());
+                    Token::Compound(id, header.size())
                 }
                 (object, Shape::Object(header)) if let Some(zero) = header.zero() => {
                     let number = self.gather(object, None);
@@ -64,10 +65,9 @@ impl Store {
             let hole = holes.pop();
             let word = match token {
                 Token::Link(character) => {
-                    let header = Header::new(Kind::Constructor, ConId::CONS.0, 2).with(GROUND);
-                    let link = self.allocate(header, [Word::character(character), Word::NONE]);
-                    holes.push(link + 2 * WORD);
-                    Word::object(link)
+                    let (first, hole) = self.links(character, Token::read_ascii_links(&mut cell));
+                    holes.push(hole);
+                    first
                 }
                 Token::Compound(id, size) => {
                     let header = Header::new(Kind::Constructor, id.0, size).with(GROUND);
@@ -81,5 +81,38 @@ impl Store {
             *hole.map_or(&mut root, |hole| &mut self.memory[hole]) = word;
         }
         root
+    }
+
+    /// A list of characters, and the place for its tail.
+    #[inline]
+    fn links(&mut self, first: char, others: &[u8]) -> (Word, Address) {
+        let header = Header::new(Kind::Constructor, ConId::CONS.0, 2).with(GROUND).word();
+        let (start, mut end) = (self.get(HP), self.get(HP));
+        let (links, _) = self.memory.slice_mut(start, 3 * (1 + others.len())).as_chunks_mut();
+        let mut link = |character| {
+            end += 3 * WORD;
+            [header, Word::character(character), Word::object(end)]
+        };
+        links[0] = link(first);
+        for (index, &byte) in others.iter().enumerate() {
+            links[1 + index] = link(byte.into());
+        }
+        self.set(HP, end);
+        (Word::object(start), end - WORD)
+    }
+
+    /// Adds the plain characters that `list` starts with to `key`, and gives the rest.
+    #[inline]
+    fn read_ascii_links(&self, mut list: Word, longest: usize, key: &mut Vec<u8>) -> Word {
+        let link = Header::new(Kind::Constructor, ConId::CONS.0, 2).key();
+        while list.is_object()
+            && self.header(list).key() == link
+            && key.len() <= longest
+            && let Some(character) = self.field(list, 0).as_character().filter(char::is_ascii)
+        {
+            key.push(character as u8);
+            list = self.field(list, 1);
+        }
+        list
     }
 }

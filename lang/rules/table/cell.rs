@@ -28,7 +28,7 @@ impl Token {
         Token::Atom(id, UBig::ZERO)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, cell: &mut Vec<u8>) {
         let tagged = |cell: &mut Vec<u8>, tag, count: u64| {
             cell.push(tag);
@@ -57,8 +57,16 @@ impl Token {
         }
     }
 
-    /// Takes the first one off `cell`.
+    /// Takes off `cell` the links that it starts with and that are one byte each.
     #[inline]
+    pub fn read_ascii_links<'a>(cell: &mut &'a [u8]) -> &'a [u8] {
+        let (links, rest) = cell.split_at(cell.iter().position(|byte| !byte.is_ascii()).unwrap_or(cell.len()));
+        *cell = rest;
+        links
+    }
+
+    /// Takes the first one off `cell`.
+    #[inline(always)]
     pub fn read(cell: &mut &[u8]) -> Option<Token> {
         let (whole, first) = (*cell, *cell.split_off_first()?);
         Some(match first {

@@ -43,8 +43,9 @@ impl Key {
     /// False if `cell` is seen to differ.
     #[inline]
     pub fn admits(&self, cell: &[u8]) -> bool {
-        let Some(mut rest) = cell.strip_prefix(&self.prefix[..]) else { return false };
+        let Some((start, mut rest)) = cell.split_at_checked(self.prefix.len()) else { return false };
         match &self.rest {
+            _ if !start.is_empty() && *start != *self.prefix => false,
             Rest::Nothing | Rest::Anything => true,
             Rest::Link => !matches!(Token::read(&mut rest), Some(Token::Atom(..))),
             Rest::AtLeast(least) => matches!(Token::read(&mut rest), Some(Token::Atom(_, count)) if count >= *least),

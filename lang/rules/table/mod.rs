@@ -105,7 +105,14 @@ impl Table {
     /// False if the row is seen to differ from `keys`.
     #[inline]
     pub fn admits(&self, row: RowId, keys: &[Key]) -> bool {
-        keys.iter().zip(self.cells(row)).all(|(key, cell)| key.admits(cell))
+        let mut rest = &self.bytes[row as usize..];
+        keys.iter().all(|key| key.admits(take_cell(&mut rest)))
+    }
+
+    /// Reads a byte of each of the first few `rows`, so that their misses of the cache overlap.
+    #[inline]
+    pub fn fetch(&self, rows: &[RowId]) {
+        std::hint::black_box(rows.iter().take(8).fold(0, |sum, &row| sum ^ self.bytes[row as usize]));
     }
 
     /// It is made when first asked for, and later queries share it.

@@ -12,8 +12,9 @@ use super::numerals::Notation;
 use super::records::{Cell, Records};
 use crate::text::{closest, folded};
 
-/// The header is among so many rows that are not empty lines.
+/// The header is among so many rows that are not empty lines, and so many bytes.
 const MOST_ROWS_TO_HEADER: usize = 100;
+const MOST_BYTES_TO_HEADER: usize = 4 << 20;
 /// What a spreadsheet takes for the start of a formula, unless a `'` stands before it.
 pub const FORMULA_MARKS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 
@@ -33,7 +34,7 @@ impl Header {
         for (parameter, column) in columns.iter().enumerate() {
             wanted.entry(folded(&column.name).collect()).or_default().push(parameter);
         }
-        let mut best = None;
+        let (text, mut best) = (&text[..text.floor_char_boundary(MOST_BYTES_TO_HEADER)], None);
         for delimiter in delimiters {
             let mut records = Records::new(text, delimiter);
             for _ in 0..MOST_ROWS_TO_HEADER {

@@ -16,6 +16,8 @@ use crate::text::{Code, Problem, Span};
 
 /// Numerals are written in unary.
 const LARGEST_NUMERAL: usize = 10_000;
+/// Each becomes a constant, which is checked before the limits of the query start to count.
+const MOST_ROWS: usize = 5000;
 
 pub struct Translation<'a> {
     system: &'a System,
@@ -68,6 +70,10 @@ impl<'a> Translation<'a> {
         self.clause("by", head, goals)?;
         let system = self.system;
         for id in system.reachable(query.terms()) {
+            if system.tables.get(&id).is_some_and(|table| table.len() > MOST_ROWS) {
+                let message = format!("`{}` has more than {MOST_ROWS} facts, too many for `--proof`", system[id].name);
+                return Err(Problem::error(Code::TooLarge, query.span, message));
+            }
             for (rule, number) in system.clauses(id).iter().zip(1..) {
                 self.span = rule.span;
                 let head = self.atom(&rule.left)?;

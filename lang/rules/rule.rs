@@ -154,6 +154,10 @@ impl Rule {
     }
 
     fn moving_to_conditions(&self, repeats: bool) -> Rule {
+        // A table may have very many of these.
+        if !self.left.has_variables() && !self.patterns().iter().any(Term::has_calls) {
+            return self.clone();
+        }
         let mut rule = Rule { conditions: Vec::new(), ..self.clone() };
         let mut seen = FxHashSet::default();
         let mut is_plain = |term: &Term| match term.as_variable() {

@@ -10,9 +10,6 @@ pub fn proofs(
     mut report: impl FnMut(&Answer, &str) -> bool,
 ) -> Result<(Outcome, Stats), Diagnostic> {
     let (system, goal) = query.parts();
-    if system.size_of_tables(system.reachable(goal.terms())) > options.memory {
-        return Ok((Outcome::MemoryLimit, Stats::default()));
-    }
     prove_answers(system, goal, options, &mut |answer| report(&answer, answer.proof()))
         .map_err(|problem| Diagnostic::new(problem, &query.program.world.sources))
 }

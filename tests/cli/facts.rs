@@ -136,6 +136,7 @@ fn facts_count_towards_the_limit_on_memory() {
     within(&["1"]).ending(3);
     within(&["16"]).ending(0);
     within(&["16", "--strategy", "lazy"]).ending(3);
+    assert!(within(&["16", "--proof"]).err.contains("too many for `--proof`"));
     within(&["16", "--facts", "r=/dev/zero"]).ending(3);
 }
 

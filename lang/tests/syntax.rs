@@ -126,11 +126,10 @@ fn the_everyday_forms_are_laid_out_from_their_line_breaks_alone() {
             let (range, gap) = (token.range(), &FORMATTED[end..token.range().start]);
             let is_selection = token.kind() == TokenKind::Field
                 || token.kind() == TokenKind::Symbol && &FORMATTED[range.clone()] == ".";
-            let added = if is_selection || text.ends_with('!') {
-                ""
-            } else {
-                *tape.pick(&["", "", " ", "\n", " % note\n", " /* a */ "])
-            };
+            // `!X` and `<-` are two tokens each.
+            let is_glued = text.ends_with('!') || text.ends_with('<') && FORMATTED[end..].starts_with("- ");
+            let added =
+                if is_selection || is_glued { "" } else { *tape.pick(&["", "", " ", "\n", " % note\n", " /* a */ "]) };
             text.extend([gap, added, &FORMATTED[range.clone()]]);
             end = range.end;
         }

@@ -5,8 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::machine::Pass;
-
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)* }) => {
         $(#[$doc])*
@@ -142,6 +140,32 @@ pub struct Stress {
     pub skipped_passes: &'static [Pass],
     /// How many tasks the engine for binders spends on a call before it hands it over.
     pub patience: Option<u64>,
+}
+
+/// A pass of the machine's optimiser.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pass {
+    Simplify,
+    Sink,
+    CaseOfCase,
+    Specialise,
+    Fuse,
+    Strictness,
+    Accumulate,
+    Speculate,
+}
+
+impl Pass {
+    pub const ALL: &[Pass] = &[
+        Pass::Simplify,
+        Pass::Sink,
+        Pass::CaseOfCase,
+        Pass::Specialise,
+        Pass::Fuse,
+        Pass::Strictness,
+        Pass::Accumulate,
+        Pass::Speculate,
+    ];
 }
 
 impl Default for Options {

@@ -22,4 +22,3 @@ mod tracer;
 mod word;
 
 pub use engine::{Need, core_text};
-pub use optimise::Pass;

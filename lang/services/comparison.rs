@@ -2,8 +2,8 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::driver::Pass;
 use crate::driver::Stress;
-use crate::machine::Pass;
 use crate::rules::{Substitution, Term};
 use crate::{Answer, Diagnostic, Options, Outcome, Query, Stats, Strategy};
 

@@ -1,6 +1,7 @@
 //! Tests that need more than the public API: the machine under stress, and the property tests.
 
 mod agreement;
+mod arithmetic;
 mod binders;
 mod cases;
 mod checks;
@@ -22,8 +23,8 @@ use std::cell::Cell;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::driver::Pass;
 use crate::driver::Stress;
-use crate::machine::Pass;
 use crate::{Answer, Diagnostic, Options, Outcome, Program, Search, Source};
 use generate::Tape;
 

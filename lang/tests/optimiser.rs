@@ -1,8 +1,8 @@
 //! What each pass makes of a small program, and the corners where a pass could change an outcome.
 
 use super::{load, run, variants};
+use crate::driver::Pass;
 use crate::driver::Stress;
-use crate::machine::Pass;
 use crate::{Options, Outcome, services};
 
 fn without(skipped_passes: &'static [Pass]) -> Options {

@@ -7,8 +7,6 @@ use crate::rules::{Operator, Sort};
 /// registers may have been written by then, but nothing reads them there.
 #[derive(Clone, Debug)]
 pub struct Formula {
-    /// These must hold no cell either.
-    pub forced: Vec<Register>,
     pub steps: Vec<Step>,
     pub next: BlockId,
     pub slow: BlockId,
@@ -24,6 +22,7 @@ pub struct Step {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Work {
+    /// Follows indirections, leaving the end of the chain in a register.
     Read(Operand),
     /// An operator with a single operand has it twice.
     Apply(Operator, [Source; 2]),
@@ -39,9 +38,7 @@ impl Formula {
     pub const MOST_STEPS: usize = 256;
 
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
-        let read =
-            self.steps.iter().filter_map(|step| if let Work::Read(operand) = step.work { Some(operand) } else { None });
-        read.chain(self.forced.iter().map(|&register| register.into()))
+        self.steps.iter().filter_map(|step| if let Work::Read(operand) = step.work { Some(operand) } else { None })
     }
 
     pub fn results(&self) -> impl Iterator<Item = Register> {

@@ -4,6 +4,7 @@ use super::emitter::{Destination, Emitter};
 use super::formulas::formula_for;
 use super::lazy_numbers::LazyTask;
 use crate::machine::code::*;
+use crate::machine::core::{self, Action, End, Manner, Statement};
 use crate::machine::word::{Numerals, Word};
 use crate::rules::{ConId, Depth, Operator, Primitive, Sort};
 
@@ -61,6 +62,32 @@ impl Emitter<'_, '_> {
     ) {
         let function = Word::small(primitive.row().function.0 as u64).into();
         self.call(Builtin::Calculate.into(), vec![function, left, right], destination);
+    }
+
+    /// Whether `statements` start by forcing what a primitive is about to, whose own tests then do for both.
+    pub fn is_forced_anyway(&self, statements: &[Statement], end: &End) -> bool {
+        const FARTHEST: usize = 8;
+        let [Statement::Do { action: Action::Force, operands: forced }, later @ ..] = statements else { return false };
+        // Only peeking may force things in another order.
+        let is_peeking = self.context.peek.is_some();
+        let forces = |end: &End| {
+            matches!(end, End::Tail { operation: core::Operation::Primitive(..), operands }
+                if operands[0] == forced[0] || is_peeking && operands.contains(&forced[0]))
+        };
+        for statement in later.iter().take(FARTHEST).filter(|_| self.is_pure) {
+            match statement {
+                Statement::Do { action: Action::Step, .. } => {}
+                Statement::Do { action: Action::Force, .. } if is_peeking => {}
+                Statement::Eval { manner: Manner::Plain, body, .. }
+                    if body.statements.is_empty() && forces(&body.end) =>
+                {
+                    return true;
+                }
+                Statement::Eval { manner: Manner::Plain, .. } if is_peeking => {}
+                _ => return false,
+            }
+        }
+        self.is_pure && later.len() <= FARTHEST && forces(end)
     }
 
     pub fn require(&mut self, primitive: Primitive, wanted: bool, operands: &[Operand], destination: Destination) {

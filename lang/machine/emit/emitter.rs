@@ -31,6 +31,8 @@ pub struct Context {
     pub peek: Option<BlockId>,
     pub is_early: bool,
     pub is_cold: bool,
+    /// How many formulas have given up on the way here.
+    pub retries: u8,
     /// For the calls of the statement in hand, with the marks of the call that waits.
     pub note: Option<(Note, Vec<Operand>)>,
 }
@@ -205,7 +207,9 @@ impl<'c, 'p> Emitter<'c, 'p> {
         while let Some(first) = rest.first() {
             match self.fuse_arithmetic(rest, &block.end, destination) {
                 Fused::Nothing => {
-                    self.statement(first);
+                    if !self.is_forced_anyway(rest, &block.end) {
+                        self.statement(first);
+                    }
                     rest = &rest[1..];
                 }
                 Fused::Statements(count) => rest = &rest[count..],

@@ -4,15 +4,17 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::emitter::{Destination, Emitter};
+use super::emitter::{Context, Destination, Emitter};
 use crate::machine::code::*;
-use crate::machine::core::{self, Action, Atom, End, Speculation, Statement, Var};
+use crate::machine::core::{self, Action, Arm, Atom, End, Manner, Pattern, Speculation, Statement, Test, Var};
 
 use crate::rules::{LARGEST_MULTIPLIED_EXPONENT, Operator, Primitive, Sort};
 
 /// So many statements that only build may stand inside a run.
 const MOST_PUT_OFF: usize = 16;
 const DEEPEST_NESTING: usize = 32;
+/// The statements of a run that has given up may still each be a formula.
+const MOST_RETRIES: u8 = 2;
 
 /// How much of a block has been emitted.
 pub enum Fused {
@@ -34,6 +36,9 @@ struct Draft {
     forced: Vec<Register>,
     /// The step that gives each variable of the run.
     results: FxHashMap<Var, usize>,
+    /// The values of types with one constructor that are taken apart first, each with the registers for its fields.
+    opened: Vec<(Register, Vec<Register>)>,
+    fields: FxHashMap<Var, Register>,
     /// The steps of evaluation that the run counts.
     counted: usize,
 }
@@ -95,16 +100,18 @@ impl Draft {
         self.steps.iter().filter(|step| matches!(step.work, Work::Apply(..))).count()
     }
 
-    fn finish(mut self, next: BlockId, slow: BlockId) -> Exit {
-        self.forced.retain(|&register| self.steps.iter().all(|step| step.work != Work::Read(register.into())));
-        Exit::Formula(Box::new(Formula { forced: self.forced, steps: self.steps, next, slow }))
+    fn finish(self, next: BlockId, slow: BlockId) -> Exit {
+        Exit::Formula(Box::new(Formula { steps: self.steps, next, slow }))
     }
 }
 
 impl<'p> Emitter<'_, 'p> {
     /// Emits the run that `statements` start with, if they do. `end` follows them.
     pub fn fuse_arithmetic(&mut self, statements: &'p [Statement], end: &'p End, destination: Destination) -> Fused {
-        if self.context.is_cold || self.context.note.is_some() || statements[0].body().is_none() {
+        let Context { is_cold, retries, peek, ref note, .. } = self.context;
+        // A suspension that is forced first would make the whole run give up, unless peeking does so anyway.
+        let may_start = statements[0].body().is_some() || peek.is_some();
+        if !may_start || note.is_some() || retries >= MOST_RETRIES || is_cold && retries == 0 {
             return Fused::Nothing;
         }
         let (mut draft, mut members, mut put_off) = (Draft::default(), Vec::new(), Vec::new());
@@ -124,17 +131,16 @@ impl<'p> Emitter<'_, 'p> {
                 break;
             }
         }
+        // A single body is fused when its turn comes.
+        let bodies = members.iter().filter(|member| member.body().is_some()).count();
         let mut whole = draft.clone();
         let last = (members.len() == statements.len()).then(|| self.draft_end(end, &mut whole, 0)).flatten();
         match last {
-            Some(last)
-                if whole.operations() > 1
-                    && matches!(end, End::Tail { operation: core::Operation::Primitive(..), .. }) =>
-            {
+            Some(last) if whole.operations() > draft.operations() && bodies > 0 && matches!(end, End::Tail { .. }) => {
                 self.emit_to_the_end(whole, last, statements, end, destination);
                 Fused::All
             }
-            _ if draft.operations() > 1 => {
+            _ if bodies > 1 => {
                 self.emit_run(draft, &members);
                 put_off.iter().for_each(|statement| self.statement(statement));
                 Fused::Statements(members.len() + put_off.len())
@@ -151,7 +157,7 @@ impl<'p> Emitter<'_, 'p> {
         end: &'p End,
         destination: Destination,
     ) {
-        let slow = self.again(|this| {
+        let slow = self.again(statements.iter(), |this| {
             statements.iter().for_each(|statement| this.statement(statement));
             this.end(end, destination);
         });
@@ -167,7 +173,9 @@ impl<'p> Emitter<'_, 'p> {
             bound.map(|var| (var, *draft.steps[draft.results[&var]].to.get_or_insert_with(|| self.register()))),
         );
         let (next, known, mut learnt) = (self.new_block(), self.evaluated.len(), Vec::new());
-        let slow = self.again(|this| {
+        let mut can_retry = false;
+        let slow = self.again(members.iter().copied(), |this| {
+            can_retry = true;
             members.iter().for_each(|member| this.statement(member));
             // Only what the formula reads or gives can be among these and still be mentioned later.
             learnt.extend(this.evaluated.iter().skip(known));
@@ -178,6 +186,9 @@ impl<'p> Emitter<'_, 'p> {
             }
             this.exit(Exit::Jump(next));
         });
+        if !can_retry {
+            learnt.extend(draft.forced.iter().copied().chain(results.iter().map(|&(_, to)| to)));
+        }
         self.go_on_after(draft, slow);
         self.exit(Exit::Jump(next));
         self.enter(next);
@@ -186,15 +197,34 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     /// The way for a formula that has given up. Steps that count only at the end of an attempt are left to the formula.
-    fn again(&mut self, write: impl FnOnce(&mut Self)) -> BlockId {
+    fn again(&mut self, mut run: impl Iterator<Item = &'p Statement>, write: impl FnOnce(&mut Self)) -> BlockId {
+        let is_strict = |statement: &Statement| {
+            matches!(statement, Statement::Do { .. } | Statement::Eval { manner: Manner::Plain | Manner::Early, .. })
+        };
+        // Peeking would only give up in its turn.
+        if let Some(unknown) = self.context.peek.filter(|_| run.all(is_strict)) {
+            return unknown;
+        }
         let steps = self.speculated_steps;
-        let block = self.rarely(write);
+        let block = self.rarely(|this| {
+            this.context.retries += 1;
+            write(this)
+        });
         self.speculated_steps = steps;
         block
     }
 
     fn go_on_after(&mut self, draft: Draft, slow: BlockId) {
         let counted = draft.counted;
+        let is_read =
+            |register: &&Register| draft.steps.iter().any(|step| step.work == Work::Read((**register).into()));
+        let forced = draft.forced.iter().filter(|register| !is_read(register)).map(|&register| (register, Vec::new()));
+        for (subject, fields) in Vec::from_iter(draft.opened.iter().cloned().chain(forced)) {
+            self.proceed(|value| Exit::Inspect { subject, value, unbound: slow, suspended: slow });
+            for (field, to) in fields.into_iter().enumerate() {
+                self.add(Operation::Load { to, from: subject, field, of_cell: false });
+            }
+        }
         self.proceed(|next| draft.finish(next, slow));
         (0..counted).for_each(|_| self.action(&Action::Step, Vec::new()));
     }
@@ -203,6 +233,7 @@ impl<'p> Emitter<'_, 'p> {
     fn input(&mut self, atom: &Atom, draft: &Draft) -> Option<Input> {
         match atom {
             Atom::Var(var) if let Some(&index) = draft.results.get(var) => Some(Input::Step(index)),
+            Atom::Var(var) if let Some(&field) = draft.fields.get(var) => Some(Input::Tagged(field.into())),
             Atom::Var(var) => self.operands.get(var).copied().map(Input::Tagged),
             Atom::Constant(_) => Some(Input::Tagged(self.operand(atom))),
         }
@@ -229,28 +260,41 @@ impl<'p> Emitter<'_, 'p> {
             _ => return None,
         };
         let first = draft.steps.len();
-        (depth < DEEPEST_NESTING).then_some(())?;
-        body.statements.iter().try_for_each(|inner| self.draft_statement(inner, draft, depth + 1))?;
-        let result = self.draft_end(&body.end, draft, depth).filter(|&result| result >= first)?;
+        let result = self.draft_block(body, draft, depth).filter(|&result| result >= first)?;
         draft.results.insert(*to, result);
         Some(())
     }
 
+    fn draft_block(&mut self, block: &core::Block, draft: &mut Draft, depth: usize) -> Option<usize> {
+        (depth < DEEPEST_NESTING).then_some(())?;
+        block.statements.iter().try_for_each(|inner| self.draft_statement(inner, draft, depth + 1))?;
+        let End::Branch { test: Test::Case, operands, arms } = &block.end else {
+            return self.draft_end(&block.end, draft, depth);
+        };
+        let ([Arm { pattern: Pattern::Constructor(_), fields, body }], Input::Tagged(Operand::Register(subject))) =
+            (&arms[..], self.input(&operands[0], draft)?)
+        else {
+            return None;
+        };
+        let position = draft.opened.iter().position(|(opened, _)| *opened == subject).unwrap_or_else(|| {
+            draft.opened.push((subject, fields.iter().map(|_| self.register()).collect()));
+            draft.opened.len() - 1
+        });
+        draft.fields.extend(fields.iter().copied().zip(draft.opened[position].1.iter().copied()));
+        self.draft_block(body, draft, depth + 1)
+    }
+
     fn draft_end(&mut self, end: &End, draft: &mut Draft, depth: usize) -> Option<usize> {
         let End::Tail { operation, operands } = end else { return None };
-        let inputs =
-            |this: &mut Self| Some([this.input(operands.first()?, draft)?, this.input(operands.last()?, draft)?]);
-        match (
-            *operation,
-            matches!(operation, core::Operation::Return | core::Operation::Primitive(..)).then(|| inputs(self))??,
-        ) {
+        let inputs = [self.input(operands.first()?, draft)?, self.input(operands.last()?, draft)?];
+        match (*operation, inputs) {
             (core::Operation::Return, [Input::Step(index), _]) => Some(index),
             // A sum by itself is quicker on the tagged words.
             (
                 core::Operation::Primitive(Primitive::On(Sort::Int, Operator::Add | Operator::Subtract), _),
                 [Input::Tagged(_), Input::Tagged(_)],
             ) if depth == 0 => None,
-            (core::Operation::Primitive(primitive, _), inputs) => draft.primitive(primitive, inputs),
+            (core::Operation::Primitive(primitive, _), _) => draft.primitive(primitive, inputs),
             _ => None,
         }
     }

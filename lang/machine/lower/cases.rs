@@ -4,7 +4,7 @@ use super::builder::{Builder, Mismatch, go};
 use super::matching::{Ways, pattern_of};
 use crate::machine::core::*;
 use crate::machine::plan::{Leaf, NumberCases, Shape, Tree};
-use crate::rules::{FunId, Head, Term, VarId};
+use crate::rules::{FunId, Term, VarId};
 use crate::stack::deep;
 
 impl Builder<'_, '_, '_> {
@@ -52,7 +52,12 @@ impl Builder<'_, '_, '_> {
                 self.count_step();
                 self.conclude(leaf)
             }
-            (Tree::Switch { subject, cases, is_complete }, _) => self.switch(*subject, cases, *is_complete, ways),
+            (Tree::Switch { subject, cases, default, is_complete }, _) => {
+                let listed = cases.iter().map(|(head, fields, tree)| (pattern_of(head), &fields[..], tree));
+                let all = listed.chain(default.as_deref().map(|tree| (Pattern::Other, &[][..], tree)));
+                let arms = all.map(|(pattern, fields, tree)| self.arm(pattern, fields, tree, ways)).collect();
+                self.case(self.values[&Term::variable(*subject)].clone(), arms, *is_complete, ways)
+            }
             (Tree::Number(cases), _) => self.number(cases, ways),
             (Tree::Evaluate { call, .. }, Some(unknown)) if !self.is_cheap(call) => End::jump(unknown),
             (Tree::Evaluate { call, result, then }, _) => {
@@ -84,12 +89,6 @@ impl Builder<'_, '_, '_> {
             this.tree(tree, ways.mismatch, ways.unknown)
         });
         Arm { pattern, fields, body }
-    }
-
-    fn switch(&mut self, subject: VarId, cases: &[(Head, Vec<VarId>, Tree)], is_complete: bool, ways: Ways) -> End {
-        let subject = self.values[&Term::variable(subject)].clone();
-        let arms = cases.iter().map(|(head, fields, tree)| self.arm(pattern_of(head), fields, tree, ways)).collect();
-        self.case(subject, arms, is_complete, ways)
     }
 
     fn number(&mut self, cases: &NumberCases, ways: Ways) -> End {

@@ -69,7 +69,8 @@ impl Graph {
             formula.results().for_each(|to| self.define(to, after, None, weight));
             // All results but the last are written while the formula may still read its operands, or give up.
             let early = formula.steps.iter().rev().skip(1).filter_map(|step| step.to);
-            early.for_each(|to| self.define(to, &needed, None, 0));
+            let read = formula.operands().filter_map(Operand::as_register);
+            early.chain(read).for_each(|to| self.define(to, &needed, None, 0));
         }
         for operation in block.operations.iter().rev() {
             if needed.len() > MOST_LIVE {

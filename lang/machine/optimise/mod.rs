@@ -20,6 +20,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::core::{self, Block, Origin, Procedure, ProcedureId, Program, Var};
 use super::plan::Plan;
+use crate::driver::Pass;
 use rounds::Callee;
 
 /// Some passes are quadratic, so a larger procedure stays as it was lowered.
@@ -27,31 +28,6 @@ const LARGEST_PROCEDURE: usize = 1500;
 /// How many nodes new procedures may have in all.
 const ROOM_FOR_VERSIONS: usize = 10_000;
 const ROOM_FOR_TIDYING: usize = 100;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pass {
-    Simplify,
-    Sink,
-    CaseOfCase,
-    Specialise,
-    Fuse,
-    Strictness,
-    Accumulate,
-    Speculate,
-}
-
-impl Pass {
-    pub const ALL: &[Pass] = &[
-        Pass::Simplify,
-        Pass::Sink,
-        Pass::CaseOfCase,
-        Pass::Specialise,
-        Pass::Fuse,
-        Pass::Strictness,
-        Pass::Accumulate,
-        Pass::Speculate,
-    ];
-}
 
 struct Optimiser<'o, 'a> {
     plan: &'o Plan<'a>,

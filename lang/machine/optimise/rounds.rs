@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{LARGEST_PROCEDURE, Optimiser, Pass};
-use crate::machine::core::{Origin, Procedure, ProcedureId, Var};
+use crate::machine::core::{Block, End, Operation, Origin, Procedure, ProcedureId, Var};
+use crate::rules::Primitive;
 use crate::stack::deep;
 
 const MOST_ROUNDS: usize = 8;
@@ -19,6 +20,8 @@ pub struct Callee {
     pub is_recursive: bool,
     /// Whether it may have several callers.
     pub is_shared: bool,
+    /// Whether it computes with `int`s or `float`s, and calls nothing.
+    pub is_arithmetic: bool,
     /// For each parameter, whether it is taken apart or applied.
     pub inspects: Vec<bool>,
     mentions: Vec<ProcedureId>,
@@ -78,8 +81,12 @@ impl Optimiser<'_, '_> {
             self.progress.waiting.entry(*mentioned).and_modify(|waiters| waiters.push(id));
         }
         let inspected: FxHashSet<Var> = body.descendants().filter_map(|block| block.end.inspected()).collect();
+        let computes = |block: &Block| {
+            matches!(block.end, End::Tail { operation: Operation::Primitive(Primitive::On(..), _), .. })
+        };
         let callee = Callee {
             size: body.size(),
+            is_arithmetic: mentions.is_empty() && body.descendants().any(computes),
             is_recursive: mentions.contains(&id) || is_in_cycle && self.lead_to(&mentions, id),
             // A hidden procedure that was lowered is an expression, whose other callers come after a failure.
             is_shared: self.references.get(&id).is_none_or(|&count| count > 1 && !matches!(origin, Origin::Hidden)),

@@ -1,10 +1,13 @@
 //! Chooses the suspensions that are tried at once: those whose work may well be less than building them.
 
 use crate::machine::core::*;
+use crate::rules::Primitive;
 use crate::stack::deep;
 
 /// A chosen body is compiled twice, and so weighs double in any body around it.
-const HEAVIEST_BODY: usize = 48;
+const HEAVIEST_BODY: usize = 48 * NODE;
+/// The weight of a statement or an end. One that may be a step of a formula weighs 1.
+const NODE: usize = 4;
 
 pub fn speculate(body: &mut Block) -> bool {
     let mut has_changed = false;
@@ -14,10 +17,14 @@ pub fn speculate(body: &mut Block) -> bool {
 
 fn weigh(block: &mut Block, has_changed: &mut bool) -> usize {
     deep(|| {
-        let mut total = 1;
+        let mut total = NODE;
         for statement in block.statements.iter_mut().filter(|statement| !statement.is_step()) {
+            if is_arithmetic(statement) {
+                total += 1;
+                continue;
+            }
             let weight = statement.body_mut().map_or(0, |body| weigh(body, has_changed));
-            total += 1 + weight;
+            total += NODE + weight;
             let Statement::Delay { suspension: Suspension { body, speculation, .. }, .. } = statement else { continue };
             if *speculation == Speculation::Allowed && weight <= HEAVIEST_BODY && may_end_without_a_call(body) {
                 (*speculation, *has_changed) = (Speculation::Chosen, true);
@@ -26,6 +33,16 @@ fn weigh(block: &mut Block, has_changed: &mut bool) -> usize {
         }
         total + block.end.branches_mut().map(|branch| weigh(branch, has_changed)).sum::<usize>()
     })
+}
+
+fn is_arithmetic(statement: &Statement) -> bool {
+    match statement {
+        Statement::Do { action: Action::Force, .. } => true,
+        Statement::Eval { body, .. } if body.is_bare() => {
+            matches!(body.end, End::Tail { operation: Operation::Primitive(Primitive::On(..), _), .. })
+        }
+        _ => false,
+    }
 }
 
 fn may_end_without_a_call(block: &Block) -> bool {

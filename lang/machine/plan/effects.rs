@@ -164,7 +164,9 @@ pub fn can_fail(plan: &Plan, query: &Query) -> bool {
 fn is_total(tree: &Tree) -> bool {
     deep(|| match tree {
         Tree::Leaf(leaf) => leaf.goals.is_empty(),
-        Tree::Switch { cases, is_complete, .. } => *is_complete && cases.iter().all(|(_, _, tree)| is_total(tree)),
+        Tree::Switch { cases, default, is_complete, .. } => {
+            *is_complete && cases.iter().map(|(_, _, tree)| tree).chain(default.as_deref()).all(is_total)
+        }
         Tree::Number(cases) => cases.is_complete() && cases.trees().all(is_total),
         Tree::Evaluate { then: trees, .. } | Tree::Or(trees) => trees.iter().any(is_total),
     })

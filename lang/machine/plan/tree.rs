@@ -1,11 +1,13 @@
 //! Case trees (definitional trees), with alternatives only where equations overlap.
 
+use std::collections::VecDeque;
+
 use dashu_int::UBig;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Plan, is_sibling, repeated_calls};
-use crate::rules::{ConId, FunId, Goal, Head, Rule, Term, VarId, introduces_variables};
+use crate::rules::{ConId, FunId, Goal, Head, Operator, Primitive, Rule, Term, VarId, introduces_variables};
 use crate::stack::deep;
 use crate::text::Span;
 
@@ -26,6 +28,8 @@ pub enum Tree {
     Switch {
         subject: VarId,
         cases: Vec<(Head, Vec<VarId>, Tree)>,
+        /// For every other literal.
+        default: Option<Box<Tree>>,
         is_complete: bool,
     },
     Number(Box<NumberCases>),
@@ -68,7 +72,7 @@ impl Drop for Tree {
     fn drop(&mut self) {
         deep(|| match self {
             Tree::Leaf(_) => {}
-            Tree::Switch { cases, .. } => cases.clear(),
+            Tree::Switch { cases, default, .. } => (*cases, *default) = (Vec::new(), None),
             Tree::Number(cases) => (cases.numerals, cases.rest) = (Vec::new(), None),
             Tree::Evaluate { then: trees, .. } | Tree::Or(trees) => trees.clear(),
         });
@@ -96,7 +100,13 @@ impl CaseTree {
         let mut builder =
             Builder { plan, is_pure, rules: &plan.rules[&id], next_variable: plan.system[id].parameters.len(), tree };
         let rows = builder.rules.iter().enumerate().map(|(index, rule)| {
-            let mut row = Row { rule: index, tests: Vec::new(), names: FxHashMap::default(), next_goal: 0 };
+            let mut row = Row {
+                rule: index,
+                tests: Vec::new(),
+                names: FxHashMap::default(),
+                next_goal: 0,
+                settled: FxHashSet::default(),
+            };
             row.add_tests(0, rule.patterns().iter().cloned().enumerate());
             row
         });
@@ -113,6 +123,8 @@ struct Row {
     /// The tree's variable for each of the rule's that has a value.
     names: FxHashMap<VarId, VarId>,
     next_goal: usize,
+    /// The later goals that are known to hold.
+    settled: FxHashSet<usize>,
 }
 
 impl Row {
@@ -168,12 +180,13 @@ impl Builder<'_> {
     fn build(&mut self, mut rows: Vec<Row>) -> Tree {
         let mut alternatives = Vec::new();
         rows.iter_mut().for_each(|row| self.absorb_matches(row));
-        let mut rows = std::collections::VecDeque::from(rows);
+        let mut rows = VecDeque::from(rows);
         while let Some(first) = rows.front() {
             let run = |subject| rows.iter().take_while(|row| row.position(subject).is_some()).count();
             let longest =
                 first.tests.iter().map(|&(subject, _)| (subject, run(subject))).rev().max_by_key(|&(_, length)| length);
             alternatives.push(deep(|| match longest {
+                Some((subject, _)) if let Some(tree) = self.switch_with_default(subject, &mut rows) => tree,
                 Some((subject, length)) => self.switch(subject, rows.drain(..length).collect()),
                 None => self.test_conditions(&mut rows),
             }));
@@ -214,7 +227,7 @@ impl Builder<'_> {
     }
 
     /// Takes the first row, and with it those that follow and test the same call.
-    fn test_conditions(&mut self, rows: &mut std::collections::VecDeque<Row>) -> Tree {
+    fn test_conditions(&mut self, rows: &mut VecDeque<Row>) -> Tree {
         let Some(first) = self.condition(&rows[0]) else {
             return rows.pop_front().map_or(Tree::Or(Vec::new()), |row| self.leaf(row));
         };
@@ -237,6 +250,50 @@ impl Builder<'_> {
         Tree::Evaluate { call: first.call, result, then: vec![self.build(group)] }
     }
 
+    /// The goals `subject \= literal` among those of that form that a row starts with, by their literals.
+    fn exclusions(&self, row: &Row, subject: VarId) -> FxHashMap<Head, usize> {
+        let goals = self.rules[row.rule].conditions.iter().enumerate().skip(row.next_goal);
+        let leading = goals.map_while(|(index, goal)| match goal {
+            Goal::Differ(left, right) if let Head::Literal(_) = right.head() => {
+                Some((left.as_variable()?, right, index))
+            }
+            _ => None,
+        });
+        let own = leading.filter(|(id, ..)| row.names.get(id) == Some(&subject));
+        own.map(|(_, literal, index)| (literal.head().clone(), index)).collect()
+    }
+
+    /// Takes the first rows, if some match literals and the others ask that `subject` differ from all of those.
+    /// General code cannot, since it would have no guess for the default.
+    fn switch_with_default(&mut self, subject: VarId, rows: &mut VecDeque<Row>) -> Option<Tree> {
+        let head = |row: &Row| Some(row.tests[row.position(subject)?].1.head().clone());
+        (self.is_pure && matches!(head(&rows[0])?, Head::Literal(_))).then_some(())?;
+        let run = rows.iter().map(|row| (head(row), self.exclusions(row, subject)));
+        let run = Vec::from_iter(run.take_while(|(head, excluded)| head.is_some() || !excluded.is_empty()));
+        let heads: FxHashSet<&Head> = run.iter().filter_map(|(head, _)| head.as_ref()).collect();
+        let mut defaults = run.iter().filter(|(head, _)| head.is_none()).peekable();
+        defaults.peek()?;
+        defaults.all(|(_, excluded)| heads.iter().all(|head| excluded.contains_key(head))).then_some(())?;
+
+        let (mut listed, mut others) = (Vec::new(), Vec::new());
+        for (mut row, (head, excluded)) in rows.drain(..run.len()).zip(&run) {
+            if head.is_some() {
+                listed.push(row);
+                continue;
+            }
+            row.settled.extend(heads.iter().map(|head| excluded[head]));
+            while row.settled.remove(&row.next_goal) {
+                row.next_goal += 1;
+            }
+            others.push(row);
+        }
+        let mut tree = self.switch(subject, listed);
+        if let Tree::Switch { default, is_complete, .. } = &mut tree {
+            (*default, *is_complete) = (Some(Box::new(self.build(others))), true);
+        }
+        Some(tree)
+    }
+
     fn switch(&mut self, subject: VarId, mut rows: Vec<Row>) -> Tree {
         let patterns: Vec<(usize, Term)> = rows.iter_mut().map(|row| row.take(subject)).collect();
         if let Head::Numeral(zero, _) | Head::Plus(zero, _) = patterns[0].1.head() {
@@ -252,7 +309,7 @@ impl Builder<'_> {
         let system = self.plan.system;
         let is_complete = matches!(patterns[0].1.head(), Head::Constructor(id) if system[system[*id].owner].constructors.len() == groups.len());
         let cases = groups.into_iter().map(|(head, (fields, rows))| (head, fields, self.build(rows))).collect();
-        Tree::Switch { subject, cases, is_complete }
+        Tree::Switch { subject, cases, default: None, is_complete }
     }
 
     fn number(&mut self, subject: VarId, zero: ConId, rows: Vec<Row>, patterns: &[(usize, Term)]) -> Tree {
@@ -294,7 +351,8 @@ impl Builder<'_> {
     fn leaf(&mut self, mut row: Row) -> Tree {
         let rule = &self.rules[row.rule];
         let matched = Term::tuple(row.names.keys().map(|&id| Term::variable(id)).collect());
-        let goals = &rule.conditions[row.next_goal..];
+        let open = (row.next_goal..rule.conditions.len()).filter(|index| !row.settled.contains(index));
+        let goals = &Vec::from_iter(open.map(|index| rule.conditions[index].clone()));
         let has_unknowns = introduces_variables(Some(&matched), goals, &rule.right);
         let searches = has_unknowns || !goals.iter().flat_map(Goal::terms).all(|term| self.is_deterministic(term));
         let uses_solution = searches && rule.right.occurrences().any(|id| !row.names.contains_key(&id));
@@ -318,14 +376,20 @@ impl Builder<'_> {
     }
 }
 
-/// The four comparisons of the prelude are `<` or its negation, on unbound operands too.
+/// The four comparisons are `<` or its negation, on unbound operands too.
 fn canonical_comparison(call: &Term) -> (Term, bool) {
-    let less = |left: &Term, right: &Term| Term::call(FunId::LESS, vec![left.clone(), right.clone()]);
-    match (call.as_function(), call.arguments()) {
-        (Some(FunId::LESS_OR_EQUAL), [left, right]) => (less(right, left), true),
-        (Some(FunId::GREATER), [left, right]) => (less(right, left), false),
-        (Some(FunId::GREATER_OR_EQUAL), [left, right]) => (less(left, right), true),
-        (Some(FunId::NOT), [inner]) => {
+    let primitive = call.as_function().and_then(Primitive::of);
+    let less = if let Some(Primitive::On(sort, _)) = primitive {
+        Primitive::On(sort, Operator::Less)
+    } else {
+        Primitive::Less
+    };
+    let less = |left: &Term, right: &Term| Term::call(less.row().function, vec![left.clone(), right.clone()]);
+    match (primitive.and_then(Primitive::comparison), call.arguments()) {
+        (Some(Operator::LessOrEqual), [left, right]) => (less(right, left), true),
+        (Some(Operator::Greater), [left, right]) => (less(right, left), false),
+        (Some(Operator::GreaterOrEqual), [left, right]) => (less(left, right), true),
+        (_, [inner]) if call.as_function() == Some(FunId::NOT) => {
             let (key, negated) = deep(|| canonical_comparison(inner));
             (key, !negated)
         }

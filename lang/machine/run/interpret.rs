@@ -139,11 +139,15 @@ impl Interpreter<'_> {
     }
 
     fn formula(&mut self, formula: &Formula) -> Option<()> {
-        formula.forced.iter().all(|&register| !self.read(register).is_cell()).then_some(())?;
         self.scratch.clear();
         for &Step { work, sort, to } in &formula.steps {
             let bits = match work {
-                Work::Read(operand) => self.store.unboxed(sort, self.read(operand))?,
+                Work::Read(operand) => {
+                    let word = self.store.resolve(self.read(operand));
+                    let bits = self.store.unboxed(sort, word)?;
+                    operand.as_register().into_iter().for_each(|register| self.registers[register.0] = word);
+                    bits
+                }
                 Work::Apply(operator, sources) => {
                     let [left, right] = sources.map(|source| match source {
                         Source::Step(index) => self.scratch[index].0,

@@ -28,8 +28,8 @@ impl Machine {
         let mut pairs = Vec::new();
         self.store.charge(frames.len());
         // The consequences of a binding must not be abandoned, so the calls under them are out of reach.
-        let owes =
-            |frame: &Frame| [Builtin::Wake, Builtin::NormalisePending].map(Builtin::label).contains(&frame.label);
+        let owing = [Builtin::Wake, Builtin::NormalisePending, Builtin::NormaliseFields].map(Builtin::label);
+        let owes = |frame: &Frame| owing.contains(&frame.label);
         let reach = frames.iter().position(owes).unwrap_or(frames.len());
         for (index, &frame) in frames[..reach].iter().enumerate().rev() {
             let Some(note) = self.code[frame.label].note() else { continue };

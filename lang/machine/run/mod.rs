@@ -218,6 +218,10 @@ impl Machine {
                 let [term] = store.pop_frame();
                 self.normalise(term)
             }
+            Builtin::NormaliseFields => {
+                let [object, done] = store.pop_frame();
+                self.normalise_fields(object, done.small_value() as usize)
+            }
             Builtin::MarkGround => self.mark_ground(),
             Builtin::Differ => self.compare_two(compare::DIFFER, first, second),
             Builtin::Equal => self.compare_two(compare::DECIDE, first, second),

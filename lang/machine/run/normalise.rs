@@ -2,12 +2,11 @@
 
 use super::{Event, Machine, Next};
 use crate::machine::code::Builtin;
-use crate::machine::store::Shape;
+use crate::machine::store::{Shape, Store};
 use crate::machine::word::{Header, Kind, Word};
 
 impl Machine {
     pub(super) fn normalise(&mut self, term: Word) -> Next {
-        self.store.charge(1);
         match self.store.inspect(term) {
             (suspension, Shape::Suspension(_)) => {
                 return self.force_then(suspension, &[suspension], Builtin::NormalisePending);
@@ -16,18 +15,44 @@ impl Machine {
                 self.store.assign(variable.0, header.with(Header::EAGER).word())
             }
             (_, Shape::Object(header)) if header.is(Kind::Closure) => return Err(Event::NeedsBinders),
+            (object, Shape::Object(header)) if header.is(Kind::Offset) => {
+                self.store.charge(1);
+                self.store.push_frame(&[self.store.field(object, 1)], Builtin::NormalisePending);
+            }
             (object, Shape::Object(header)) if !header.has(Header::GROUND | Header::NORMAL) => {
-                if !header.is(Kind::Offset) {
-                    self.store.push_frame(&[object], Builtin::MarkGround);
-                }
-                for index in (0..header.size()).rev() {
-                    let field = self.store.resolve(self.store.field(object, index));
-                    if !self.store.is_ground(field) {
-                        self.store.push_frame(&[field], Builtin::NormalisePending);
-                    }
-                }
+                self.store.charge(1);
+                return self.normalise_fields(object, 0);
             }
             _ => {}
+        }
+        self.succeed()
+    }
+
+    /// While the fields turn out to be ground, one frame stands for all that is left to do with the object.
+    pub(super) fn normalise_fields(&mut self, object: Word, done: usize) -> Next {
+        let is_open = |store: &Store, index: usize| !store.is_ground(store.resolve(store.field(object, index)));
+        let size = self.store.header(object).size();
+        let Some(first) = (done..size).find(|&index| is_open(&self.store, index)) else {
+            self.store.mark(object, Header::GROUND | Header::PURE, false);
+            return self.succeed();
+        };
+        let frame = [object, Word::small(first as u64)];
+        match self.store.inspect(self.store.field(object, first)) {
+            (suspension, Shape::Suspension(_)) => return self.force_then(suspension, &frame, Builtin::NormaliseFields),
+            (inner, Shape::Object(header)) if header.is(Kind::Constructor) && !header.has(Header::NORMAL) => {
+                self.store.charge(1);
+                self.store.push_frame(&frame, Builtin::NormaliseFields);
+                self.store.push_frame(&[inner, Word::small(0)], Builtin::NormaliseFields);
+            }
+            _ => {
+                self.store.push_frame(&[object], Builtin::MarkGround);
+                for index in (first..size).rev() {
+                    if is_open(&self.store, index) {
+                        self.store.push_frame(&[self.store.field(object, index)], Builtin::NormalisePending);
+                    }
+                }
+                self.store.charge(size - first);
+            }
         }
         self.succeed()
     }

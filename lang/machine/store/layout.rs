@@ -45,14 +45,16 @@ pub const NODES: Address = 128;
 /// The `Store` itself, and a third argument, for the helpers of native code.
 pub const STORE: Address = 136;
 pub const EXTRA: Address = 144;
+/// Holds `Word::FLOAT_BIAS`, which no instruction has room for.
+pub const FLOAT_BIAS: Address = 152;
 /// A cell that holds the list of all constraints.
-pub const CONSTRAINTS: Address = 152;
+pub const CONSTRAINTS: Address = 160;
 /// A cell that is assigned only to leave a mark of nondeterminism on the trail.
-pub const TAINT: Address = 160;
+pub const TAINT: Address = 168;
 /// Cells for a trace: the last step on this branch, and the pending goals.
-pub const STEP: Address = 168;
-pub const GOALS: Address = 176;
-pub const ARGUMENTS: Address = 184;
+pub const STEP: Address = 176;
+pub const GOALS: Address = 184;
+pub const ARGUMENTS: Address = 192;
 
 /// A word for each step of a formula, where native code keeps what it has no register for.
 pub const SPILLS: Address = STATICS - Formula::MOST_STEPS as u64 * WORD;

@@ -109,6 +109,7 @@ impl Store {
             (STEP, Word::small(0).0),
             (GUESSES, 0),
             (DEEPEST, 0),
+            (FLOAT_BIAS, Word::FLOAT_BIAS),
         ] {
             self.set(register, value);
         }

@@ -21,6 +21,14 @@ impl Routines {
         asm.bind(done);
         asm.ret();
 
+        let cell = asm.mark();
+        start(asm, self.resolve);
+        asm.push(RCX);
+        asm.resolve(RAX, RCX, cell);
+        asm.bind(cell);
+        asm.pop(RCX);
+        asm.ret();
+
         start(asm, self.box_float);
         asm.mov(RDX, RAX);
         asm.add(RDX, RDX);

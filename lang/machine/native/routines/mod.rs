@@ -5,6 +5,7 @@
 mod boxes;
 mod cells;
 mod choices;
+mod normalise;
 mod pairs;
 
 use super::convention::*;
@@ -38,6 +39,8 @@ pub struct Routines {
     pub fail: Mark,
     /// Replaces an `int` that is a pointer, or a `float` without the tag, by its bits. Sets the zero flag if it can.
     pub unbox: Mark,
+    /// Follows the indirections from the cell in `RAX`. Sets the zero flag if they end in a cell.
+    pub resolve: Mark,
     /// Each gives in `RDX` the word for bits that take no tag, or zero for a float that is not finite.
     pub box_int: Mark,
     pub box_float: Mark,
@@ -60,6 +63,7 @@ impl Routines {
             push_choice: asm.mark(),
             fail: asm.mark(),
             unbox: asm.mark(),
+            resolve: asm.mark(),
             box_int: asm.mark(),
             box_float: asm.mark(),
             builtins: Vec::new(),
@@ -70,13 +74,15 @@ impl Routines {
         routines.write_pairs(asm);
         routines.write_choices(asm);
         routines.write_boxes(asm);
+        routines.write_normalise(asm);
         routines
     }
 
     pub fn marks_mut(&mut self) -> impl Iterator<Item = &mut Mark> {
         let Routines { enter, leave, settle, squeeze, claim, unify, equal, clash, push_choice, fail, .. } = self;
         let named = [enter, leave, settle, squeeze, claim, unify, equal, clash, push_choice, fail];
-        let named = named.into_iter().chain([&mut self.unbox, &mut self.box_int, &mut self.box_float]);
+        let named =
+            named.into_iter().chain([&mut self.unbox, &mut self.resolve, &mut self.box_int, &mut self.box_float]);
         named.chain(self.builtins.iter_mut().map(|(_, mark)| mark)).chain(&mut self.helpers)
     }
 

@@ -14,7 +14,7 @@ use crate::rules::ConId;
 const MOST_PENDING: i32 = 1024;
 const PLAIN_VARIABLE: u64 = Header::new(Kind::Variable, 0, 0).0;
 /// None of these is set in a constructor's header.
-const KIND_BITS: u64 = Header::KIND_MASK & !Word::TAG_MASK;
+pub(super) const KIND_BITS: u64 = Header::KIND_MASK & !Word::TAG_MASK;
 
 /// Where to go after a look at the roots of two terms.
 #[derive(Clone, Copy)]
@@ -248,7 +248,7 @@ fn fields(asm: &mut Assembler, outer: Ways, binds: bool) {
     end(asm, outer.hard);
 }
 
-fn charge(asm: &mut Assembler, nodes: Gpr) {
+pub(super) fn charge(asm: &mut Assembler, nodes: Gpr) {
     asm.add(nodes, fixed(NODES));
     asm.mov(R11, nodes);
     asm.and(R11, NODES_PER_STEP - 1);

@@ -213,7 +213,7 @@ impl Facts {
             (&Exit::If { condition: Condition::Immediate, subject, .. }, 0) => {
                 self.with(&[subject.into()], Fact::Immediate)
             }
-            (Exit::Call(_), _) | (Exit::Try { .. }, 1) => {
+            (Exit::Call(_) | Exit::Formula(_), _) | (Exit::Try { .. }, 1) => {
                 Facts(self.0.iter().copied().filter(|&(_, fact)| fact != Fact::Cell).collect())
             }
             _ => self.clone(),

@@ -5,13 +5,61 @@
 
 use super::*;
 use crate::machine::store::layout::SPILLS;
-use crate::machine::word::{WORD, Word};
+use crate::machine::word::WORD;
 use crate::rules::{Operator, Sort};
 
 /// These two are free within a step.
 const FIRST: Xmm = Xmm(0);
 const SECOND: Xmm = Xmm(1);
 const XMM_COUNT: u8 = 16;
+/// A result stays in its vector register for a later formula only while so many others are free.
+const FEWEST_FREE: usize = 6;
+
+/// Registers whose floats are also in vector registers.
+type Floats = Vec<(Register, Xmm)>;
+
+/// What one formula leaves for the next, along blocks that have no other way in.
+#[derive(Default)]
+pub struct Carried {
+    arrivals: Vec<usize>,
+    at_start: FxHashMap<BlockId, Floats>,
+}
+
+impl Carried {
+    pub fn new(blocks: &[Block], reachable: &[BlockId]) -> Carried {
+        let has_formula = blocks.iter().any(|block| matches!(block.exit, Exit::Formula(_)));
+        Carried {
+            arrivals: if has_formula { profile::arrivals(blocks, reachable) } else { Vec::new() },
+            ..Carried::default()
+        }
+    }
+
+    /// What is left at the exit of `block`. It is handed on if that calls nothing.
+    pub fn through(&mut self, id: BlockId, block: &Block) -> Floats {
+        let Some(mut floats) = self.at_start.remove(&id) else { return Floats::new() };
+        for operation in &block.operations {
+            let keeps = matches!(
+                operation,
+                Operation::Move { .. } | Operation::Load { .. } | Operation::Allocate { .. } | Operation::Steps(_)
+            );
+            floats.retain(|&(register, _)| keeps && operation.target() != Some(register));
+        }
+        if let Exit::Jump(_)
+        | Exit::Inspect { .. }
+        | Exit::Switch(_)
+        | Exit::Compare { comparison: Comparison::Unboxed(_), .. } = block.exit
+        {
+            block.exit.edges().for_each(|(next, _)| self.hand_on(next, &floats));
+        }
+        floats
+    }
+
+    fn hand_on(&mut self, next: BlockId, floats: &Floats) {
+        if self.arrivals[next.0] == 1 && next != BlockId(0) {
+            self.at_start.insert(next, floats.clone());
+        }
+    }
+}
 
 /// Where the result of a step is kept for later ones.
 #[derive(Clone, Copy)]
@@ -56,24 +104,29 @@ impl Homes {
 }
 
 impl Translator<'_> {
-    pub(super) fn formula(&mut self, formula: &Formula) {
-        for &register in &formula.forced {
-            if self.fact(register).is_none_or(|fact| fact == Fact::Cell) {
-                self.asm.test_bits(self.place(register), Word::TAG_MASK);
-                self.jump_if(Flag::ZERO, formula.slow);
-            }
-        }
-        let mut homes = self.homes(formula);
+    pub(super) fn formula(&mut self, formula: &Formula, mut given: Floats) {
+        given.retain(|&(register, _)| formula.operands().any(|operand| operand == register.into()));
+        let (mut homes, mut left) = (self.homes(formula), Floats::new());
+        homes.xmms.retain(|xmm| given.iter().all(|(_, taken)| taken != xmm));
         for (index, step) in formula.steps.iter().enumerate() {
-            let home = if step.sort == Sort::Float {
+            let home = if let Some(&(_, xmm)) =
+                given.iter().find(|&&(register, _)| step.work == Work::Read(register.into()))
+            {
+                Home::Xmm(xmm)
+            } else if step.sort == Sort::Float {
                 let is_divisor = |later: &Step| matches!(later.work, Work::Apply(Operator::Divide, [_, by]) if by == Source::Step(index));
                 let needs_test = homes.last_uses[index].is_none() || formula.steps[index..].iter().any(is_divisor);
-                self.float_step(step, needs_test, &mut homes, formula.slow)
+                let kept = step.to.filter(|_| homes.xmms.len() > FEWEST_FREE);
+                homes.last_uses[index] = kept.and(Some(usize::MAX)).or(homes.last_uses[index]);
+                let home = self.float_step(step, needs_test, &mut homes, formula.slow);
+                left.extend(if let Home::Xmm(xmm) = home { kept.map(|to| (to, xmm)) } else { None });
+                home
             } else {
                 self.integer_step(step, &mut homes, formula.slow)
             };
             homes.of.push(home);
         }
+        self.carried.hand_on(formula.next, &left);
         self.jump(formula.next);
     }
 
@@ -110,7 +163,7 @@ impl Translator<'_> {
         let target = homes.xmms.pop().unwrap_or(FIRST);
         match step.work {
             Work::Read(operand) => {
-                self.unbox(Sort::Float, operand, slow);
+                self.unbox(Sort::Float, operand, true, slow);
                 self.asm.load_bits(target, RAX);
             }
             Work::Apply(Operator::ToFloat, [source, _]) => {
@@ -155,7 +208,7 @@ impl Translator<'_> {
     /// The result is made in `RAX`, and stays there if only the next step takes it.
     fn integer_step(&mut self, step: &Step, homes: &mut Homes, slow: BlockId) -> Home {
         match step.work {
-            Work::Read(operand) => self.unbox(step.sort, operand, slow),
+            Work::Read(operand) => self.unbox(step.sort, operand, true, slow),
             Work::Apply(operator, sources) => {
                 let [left, mut right] = sources.map(|source| homes.integer(source));
                 let is_small = matches!(right, Value::Constant(bits) if i32::try_from(bits as i64).is_ok());

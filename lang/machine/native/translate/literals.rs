@@ -1,44 +1,53 @@
 //! Between the words of `int`s and `float`s and their bits, and the primitives on them that are in no formula.
 
 use super::*;
-use crate::machine::store::layout::EXTRA;
+use crate::machine::store::layout::{EXTRA, FLOAT_BIAS};
 use crate::machine::word::{Numerals, Word};
 use crate::rules::{Operator, Primitive, Sort};
 
 impl Translator<'_> {
-    /// Leaves the bits in `RAX`, and keeps `RDX`.
-    pub(super) fn unbox(&mut self, sort: Sort, operand: Operand, slow: BlockId) {
+    /// Leaves the bits in `RAX`, and keeps `RDX`. See [`Work::Read`] for what it does if it `follows` indirections.
+    pub(super) fn unbox(&mut self, sort: Sort, operand: Operand, follows: bool, slow: BlockId) {
         if let Operand::Constant(word) = operand
             && let Some(bits) = word.unpack(sort)
         {
             return self.asm.mov(RAX, bits);
         }
-        let (value, done) = (self.value(operand), self.asm.mark());
-        if sort == Sort::Number {
-            self.require_numeral(operand, Numerals::NUMBER, slow);
-            self.asm.mov(RAX, value);
-            return self.asm.shr(RAX, Numerals::NUMBER.shift);
-        }
-        let (unbox, slow) = (self.routines.unbox, self.mark(slow));
-        let untagged = self.asm.stub(|asm| {
-            asm.mov(RAX, value);
-            asm.call(unbox);
-            asm.jump_if(Flag::NOT_ZERO, slow);
-            asm.jump(done);
-        });
-        if sort == Sort::Int {
-            self.require_immediate(operand, untagged);
-            self.asm.mov(RAX, value);
-            self.asm.sar(RAX, Word::ATOM_SHIFT);
-        } else {
-            let word = self.in_gpr(operand, RAX);
-            self.asm.lea(RAX, word.plus(-(Word::FLOAT_TAG as i32)));
-            self.asm.test_bits(RAX, Word::FLOAT_MASK);
-            self.asm.jump_if(Flag::NOT_ZERO, untagged);
-            self.asm.ror(RAX, Word::FLOAT_ROTATION);
-            self.asm.add(RAX, Word::FLOAT_BIAS);
-        }
+        let (value, slow, [untagged, done]) =
+            (self.value(operand), self.mark(slow), [self.asm.mark(), self.asm.mark()]);
+        let word = self.in_gpr(operand, RAX);
+        untag(
+            self.asm,
+            sort,
+            word,
+            (!self.fact(operand).is_some_and(Fact::is_immediate) || sort == Sort::Float).then_some(untagged),
+        );
         self.asm.bind(done);
+        self.apart(Section::Stubs, untagged, |this| {
+            let (boxed, asm) = (this.asm.mark(), &mut *this.asm);
+            asm.mov(RAX, value);
+            if follows {
+                asm.test_bits(RAX, Word::TAG_MASK);
+                asm.jump_if(Flag::NOT_ZERO, boxed);
+                asm.call(this.routines.resolve);
+                asm.jump_if(Flag::ZERO, slow);
+                if let Value::In(place) = value {
+                    asm.mov(place, RAX);
+                }
+                let restore = asm.mark();
+                asm.mov(fixed(EXTRA), RAX);
+                untag(asm, sort, RAX, Some(restore));
+                asm.jump(done);
+                asm.bind(restore);
+                asm.mov(RAX, fixed(EXTRA));
+            }
+            asm.bind(boxed);
+            if sort != Sort::Number {
+                asm.call(this.routines.unbox);
+                asm.jump_if(Flag::ZERO, done);
+            }
+            asm.jump(slow);
+        });
     }
 
     /// Writes the integer in `RAX`, and keeps it there.
@@ -70,7 +79,7 @@ impl Translator<'_> {
             asm.jump(done);
         });
         self.asm.store_bits(RDX, from);
-        self.asm.sub(RDX, Word::FLOAT_BIAS);
+        self.asm.sub(RDX, fixed(FLOAT_BIAS));
         self.asm.rol(RDX, Word::FLOAT_ROTATION);
         self.asm.test_bits(RDX, Word::FLOAT_MASK);
         self.asm.jump_if(Flag::NOT_ZERO, untagged);
@@ -85,9 +94,9 @@ impl Translator<'_> {
     }
 
     pub(super) fn compare_unboxed(&mut self, sort: Sort, operands: [Operand; 2], ways: [BlockId; 2], slow: BlockId) {
-        self.unbox(sort, operands[0], slow);
+        self.unbox(sort, operands[0], false, slow);
         self.asm.mov(RDX, RAX);
-        self.unbox(sort, operands[1], slow);
+        self.unbox(sort, operands[1], false, slow);
         if sort == Sort::Float {
             self.asm.load_bits(Xmm(0), RDX);
             self.asm.load_bits(Xmm(1), RAX);
@@ -100,10 +109,18 @@ impl Translator<'_> {
 
     pub(super) fn built_in(&mut self, primitive: Primitive, to: Register, operands: [Operand; 2], slow: BlockId) {
         let Primitive::On(Sort::Int, operator @ (Operator::Add | Operator::Subtract)) = primitive else {
+            let [other, done] = [self.asm.mark(), self.asm.mark()];
+            if let (Primitive::On(Sort::Char, operator), Sort::Boole) = (primitive, primitive.row().result) {
+                self.asm.mov(RAX, self.value(operands[0]));
+                classify_ascii(self.asm, operator, other);
+                self.asm.jump(done);
+            }
+            self.asm.bind(other);
             self.asm.mov(fixed(EXTRA), primitive.row().function.0 as u64);
             self.call_helper(Helper::Compute, &operands);
             self.asm.test(RAX);
             self.jump_if(Flag::ZERO, slow);
+            self.asm.bind(done);
             return self.asm.mov(self.place(to), RAX);
         };
         operands.into_iter().for_each(|operand| self.require_immediate(operand, self.mark(slow)));
@@ -124,4 +141,39 @@ impl Translator<'_> {
         self.jump_if(Flag::OVERFLOW, slow);
         self.asm.mov(self.place(to), RAX);
     }
+}
+
+/// Leaves in `RAX` the bits of an immediate `word`. Any other goes to `untagged`.
+fn untag(asm: &mut Assembler, sort: Sort, word: Gpr, untagged: Option<Mark>) {
+    if sort == Sort::Float {
+        asm.lea(RAX, word.plus(-(Word::FLOAT_TAG as i32)));
+        asm.test_bits(RAX, Word::FLOAT_MASK);
+        untagged.into_iter().for_each(|untagged| asm.jump_if(Flag::NOT_ZERO, untagged));
+        asm.ror(RAX, Word::FLOAT_ROTATION);
+        return asm.add(RAX, fixed(FLOAT_BIAS));
+    }
+    if let Some(untagged) = untagged {
+        asm.test_bits(word, Word::IMMEDIATE_MASK);
+        asm.jump_if(Flag::ZERO, untagged);
+    }
+    asm.mov(RAX, word);
+    if sort == Sort::Int { asm.sar(RAX, Word::ATOM_SHIFT) } else { asm.shr(RAX, Numerals::NUMBER.shift) }
+}
+
+/// Leaves in `RAX` whether a character of ASCII is in a class, and goes to `other` for any other word.
+fn classify_ascii(asm: &mut Assembler, operator: Operator, other: Mark) {
+    let is_member = |code: &u8| operator.classify(char::from(*code)) == Some(true);
+    let members: u128 = (0..128).filter(is_member).map(|code| 1 << code).sum();
+    asm.sub(RAX, Word::character('\0'));
+    asm.ror(RAX, u32::BITS);
+    asm.cmp(RAX, u64::from(u128::BITS));
+    asm.jump_if(Flag::NOT_BELOW, other);
+    asm.mov(RDX, members as u64);
+    asm.mov(R11, (members >> u64::BITS) as u64);
+    asm.test_bits(RAX, u64::BITS.into());
+    asm.mov_if(Flag::NOT_ZERO, RDX, R11);
+    asm.test_bit(RDX, RAX);
+    asm.mov(RAX, Word::FALSE);
+    asm.mov(RDX, Word::TRUE);
+    asm.mov_if(Flag::CARRY, RAX, RDX);
 }

@@ -78,6 +78,7 @@ struct Translator<'a> {
     /// The bytes allocated, and the steps taken, that are not yet in their registers.
     allocated: i32,
     steps: u64,
+    carried: formulas::Carried,
 }
 
 impl Batch<'_> {
@@ -100,6 +101,7 @@ impl Batch<'_> {
             following: None,
             allocated: 0,
             steps: 0,
+            carried: formulas::Carried::new(blocks, order),
         };
         translator.jump(BlockId(0));
         let mut alternatives = FxHashMap::<BlockId, Vec<Label>>::default();
@@ -130,6 +132,7 @@ impl Translator<'_> {
             self.update_steps();
         }
         let checks = self.analysis.checks[id.0];
+        let floats = self.carried.through(id, &self.analysis.blocks[id.0]);
         match *exit {
             Exit::Fail => self.asm.jump(self.routines.fail),
             Exit::Jump(next) => self.jump(next),
@@ -143,7 +146,7 @@ impl Translator<'_> {
                 self.compute(primitive, numerals, to, operands, slow);
                 self.jump(next);
             }
-            Exit::Formula(ref formula) => self.formula(formula),
+            Exit::Formula(ref formula) => self.formula(formula, floats),
             Exit::Compare { comparison, operands, yes, no, slow } => {
                 self.compare(comparison, operands, [yes, no], slow)
             }

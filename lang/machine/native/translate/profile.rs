@@ -16,10 +16,16 @@ pub fn weights(blocks: &[Block]) -> Vec<u32> {
     blocks.iter().map(weight).collect()
 }
 
+/// How many edges lead to each block.
+pub fn arrivals(blocks: &[Block], reachable: &[BlockId]) -> Vec<usize> {
+    let mut arrivals = vec![0; blocks.len()];
+    reachable.iter().flat_map(|id| blocks[id.0].exit.edges()).for_each(|(next, _)| arrivals[next.0] += 1);
+    arrivals
+}
+
 /// `reachable` starts at the entry, and has the order that is guessed without a profile.
 pub fn arrange(blocks: &[Block], reachable: &[BlockId], weights: &[u32]) -> Vec<BlockId> {
-    let mut arrivals = vec![0usize; blocks.len()];
-    reachable.iter().flat_map(|id| blocks[id.0].exit.edges()).for_each(|(next, _)| arrivals[next.0] += 1);
+    let arrivals = arrivals(blocks, reachable);
     let visits = |id: BlockId| blocks[id.0].visits.get();
     let (mut order, mut is_placed) = (Vec::new(), vec![false; blocks.len()]);
     for &start in reachable.iter().filter(|&&id| visits(id) > 0) {

@@ -142,6 +142,11 @@ impl Assembler {
         self.test_bits(Indirect { displacement: word.displacement + byte as i32, ..word }, flag >> (byte * u8::BITS));
     }
 
+    /// Sets the carry to the bit of `bits` whose position is in `index`, modulo 64.
+    pub fn test_bit(&mut self, bits: Gpr, index: Gpr) {
+        self.instruction(Width::Full, &[0x0f, 0xa3], index.0, bits.into());
+    }
+
     pub fn test(&mut self, gpr: Gpr) {
         self.instruction(Width::Full, &[0x85], gpr.0, gpr.into());
     }

@@ -6,11 +6,11 @@ use crate::machine::core::*;
 use crate::rules::{ConId, Head, Primitive, Term};
 
 /// The largest bodies that are inlined: any; one that is given a suspension, which it may never need built; one that
-/// inspects a value that the caller knows; and one that nothing else calls.
+/// inspects a value that the caller knows, or is arithmetic that could be tried at once; and one that nothing else calls.
 const ALWAYS: usize = 16;
 const WITH_A_SUSPENSION: usize = 30;
 const WITH_A_KNOWN_VALUE: usize = 60;
-const WITH_ONE_CALLER: usize = 150;
+const WITH_ONE_CALLER: usize = 300;
 /// Beyond this, arithmetic is left to the run, where limits hold.
 const MOST_FOLDED_WORDS: usize = 16;
 
@@ -46,7 +46,9 @@ impl Simplifier<'_, '_> {
         let is_decided = |(argument, &inspects): (&Atom, &bool)| inspects && self.facts.is_known(argument);
         let limit = match callee.is_shared {
             false => WITH_ONE_CALLER,
-            true if arguments.iter().zip(&callee.inspects).any(is_decided) => WITH_A_KNOWN_VALUE,
+            true if callee.is_arithmetic || arguments.iter().zip(&callee.inspects).any(is_decided) => {
+                WITH_A_KNOWN_VALUE
+            }
             true if arguments.iter().any(|argument| self.facts.is_suspended(argument)) => WITH_A_SUSPENSION,
             true => ALWAYS,
         };

@@ -3,6 +3,7 @@
 use super::facts::Fact;
 use super::{Simplifier, Walk};
 use crate::machine::core::*;
+use crate::rules::Primitive;
 use crate::stack::deep;
 
 impl Simplifier<'_, '_> {
@@ -55,7 +56,8 @@ impl Simplifier<'_, '_> {
             _ => 0,
         };
         operands[..forced].iter().for_each(|operand| self.facts.learn_evaluated(operand));
-        self.facts.learn(to, Fact::Evaluated);
+        let is_flat = matches!(operation, Operation::Primitive(it @ Primitive::On(..), _) if it != Primitive::SHOW);
+        self.facts.learn(to, if is_flat { Fact::Flat } else { Fact::Evaluated });
         walk.done.push(Statement::Eval { to, manner, body: End::Tail { operation, operands }.into() });
     }
 

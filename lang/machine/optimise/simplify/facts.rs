@@ -13,6 +13,8 @@ pub enum Fact {
     /// Suspended by this procedure, and not yet forced by it.
     Suspended,
     Evaluated,
+    /// Evaluated, and without parts.
+    Flat,
     Constant(Term),
     /// A constructor, successors or a closure.
     Built(Value, Vec<Atom>),

@@ -168,7 +168,9 @@ impl Simplifier<'_, '_> {
                 self.resolve(&mut operands);
                 let is_needless = match action {
                     Action::Force => self.facts.is_evaluated(&operands[0]),
-                    Action::Normalise => operands[0].as_var().is_none(),
+                    Action::Normalise => {
+                        operands[0].as_var().is_none() || matches!(self.facts.about(&operands[0]), Some(Fact::Flat))
+                    }
                     _ => false,
                 };
                 if !is_needless {

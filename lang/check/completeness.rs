@@ -218,7 +218,10 @@ impl Checker<'_> {
                 format!("no equation was shown to cover `{}`", self.quote(gap)),
             ),
             (None, Some((rule, callee))) => {
-                let by_name = |name: &str| format!("it calls `{name}`, which may have no value");
+                let may_overflow = matches!(Primitive::of(callee), Some(Primitive::On(Sort::Float, _)));
+                let lack =
+                    if may_overflow { "has no value where its result is not finite" } else { "may have no value" };
+                let by_name = |name: &str| format!("it calls `{name}`, which {lack}");
                 (
                     vec![rule.linear().left, call],
                     self.blame(callee, self.verdict(Property::Completeness, callee), by_name),

@@ -7,7 +7,7 @@ use crate::syntax::tree::Module;
 use crate::text::{FileId, Span, closest};
 
 /// Names from Haskell and Prolog, each with its counterpart.
-const FOREIGN_NAMES: [(&str, &str); 28] = [
+const FOREIGN_NAMES: [(&str, &str); 30] = [
     ("elem", "contains"),
     ("memberchk", "contains"),
     ("null", "is-empty"),
@@ -15,7 +15,9 @@ const FOREIGN_NAMES: [(&str, &str); 28] = [
     ("fromIntegral", "to-float"),
     ("fromInteger", "to-float"),
     ("toInteger", "to-int"),
-    ("truncate", "floor"),
+    ("lookup", "associated"),
+    ("concat-map", "flat-map"),
+    ("filterMap", "filter-map"),
     ("ord", "char-code"),
     ("chr", "code-char"),
     ("pow", "power"),
@@ -36,6 +38,19 @@ const FOREIGN_NAMES: [(&str, &str); 28] = [
     ("getContents", "read-input"),
     ("readFile", "read-file"),
     ("getArgs", "arguments"),
+];
+
+/// The same for `Data.Map` and `Data.Set`.
+const FOREIGN_MEMBERS: [(&str, &str); 9] = [
+    ("lookup", "get"),
+    ("findWithDefault", "get-or"),
+    ("member", "has-key"),
+    ("member", "contains"),
+    ("alter", "update"),
+    ("elems", "values"),
+    ("null", "is-empty"),
+    ("map", "map-values"),
+    ("map", "map-elements"),
 ];
 
 fn module_with(name: &str, declares: impl Fn(&Module) -> bool) -> Option<&'static str> {
@@ -89,8 +104,8 @@ pub fn foreign_constructor(variable: &str) -> Option<&'static str> {
     Some(match variable {
         "True" => "true",
         "False" => "false",
-        "Just" => "some",
-        "Nothing" => "none",
+        "Just" | "Some" => "some",
+        "Nothing" | "None" => "none",
         _ => return None,
     })
 }
@@ -155,7 +170,11 @@ impl Advisor<'_> {
 
     fn qualified_suggestion(&self, name: &str, qualifier: &str) -> String {
         let members = self.scope.values_qualified_by(qualifier);
-        match closest(name, members.iter().copied()) {
+        let own = |(foreign, own): &(&str, &str)| {
+            let own = format!("{qualifier}::{own}");
+            members.iter().copied().find(|member| name.ends_with(&format!("::{foreign}")) && *member == own)
+        };
+        match FOREIGN_MEMBERS.iter().find_map(own).or_else(|| closest(name, members.iter().copied())) {
             Some(meant) => format!("did you mean `{meant}`?"),
             None if members.is_empty() => format!("no import is called `{qualifier}`"),
             None => format!("`{qualifier}` is imported, but has no such name"),

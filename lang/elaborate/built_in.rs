@@ -51,6 +51,12 @@ pub fn hide_helpers(system: &mut System, module: &str, own: &Declarations) {
     }
 }
 
+/// A dict is ordered by its entries, and not by the shape of its tree.
+pub fn order_by_entries((system, generics): (&System, &mut Generics), dict: &Declarations) {
+    let listing = function(dict, "to-list");
+    generics.listings.insert(system[listing].parameters[0].head(), listing);
+}
+
 pub fn actions(io: &Declarations) -> Option<Actions> {
     let [after, placed, program] = ["after'", "placed'", "program'"].map(|name| function(io, name));
     Some(Actions { ty: io.types.get("io")?.0.id()?, after, placed, program, places: Vec::new() })

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::typed::{Equation, Fields};
-use crate::rules::{Class, ConId, FunId, Type, TypeId};
+use crate::rules::{Class, ConId, FunId, Type, TypeHead, TypeId};
 
 /// How the equations of a function depend on one of its type variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +66,8 @@ pub struct Generics {
     pub instances: FxHashMap<(FunId, Key), FunId>,
     /// The functions that select fields and, if `true`, that update them.
     pub accessors: FxHashMap<(Fields, bool), FunId>,
+    /// The types that are ordered as the lists that these functions make of their values.
+    pub listings: FxHashMap<TypeHead, FunId>,
 }
 
 impl Template {

@@ -196,6 +196,9 @@ impl<'a> Loader<'a> {
         if module == "io" && system.actions.is_none() {
             system.actions = built_in::actions(own);
         }
+        if module == "dict" {
+            built_in::order_by_entries((system, generics), own);
+        }
         built_in::hide_helpers(system, module, own);
         definitions
             .retain(|(id, written)| !(written.equations.is_empty() && built_in::bind((system, generics), own, *id)));

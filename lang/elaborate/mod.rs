@@ -30,4 +30,5 @@ pub use locals::Local;
 pub use prelude::MODULES;
 pub use prelude::{embedded_module, is_embedded, is_helper};
 pub use tables::Intake;
+pub use scope::Entity;
 pub use world::{CheckedQuery, World};

@@ -198,8 +198,9 @@ impl Scope {
     }
 
     /// What `+` or `<` means: the function `name` of a file that declares `number` itself, else the prelude's.
-    pub fn number_operator(&self, name: &str) -> Option<FunId> {
-        let own = self.layers.last()?.iter().find(|file| file.types.contains_key("number"))?;
+    pub fn number_operator(&self, system: &System, name: &str) -> Option<FunId> {
+        let is_data = |(named, _): &(NamedType, Span)| named.id().is_some_and(|id| system[id].name == "number");
+        let own = self.layers.last()?.iter().find(|file| file.types.get("number").is_some_and(is_data))?;
         if let Some(&(Entity::Function(id), _)) = own.values.get(name) { Some(id) } else { None }
     }
 }

@@ -3,10 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::rules::print::{Printer, Terms};
-use crate::rules::{FunId, FunctionKind, Rule, Scan, Substitution, System, Term, expand_otherwise, overlapping_pairs};
+use crate::rules::{Allowance, FunId, FunctionKind, Rule, Scan, Substitution, System, Term};
+use crate::rules::{expand_otherwise, overlapping_pairs};
 use crate::text::{Code, Problem};
 
-pub const MOST_OTHERWISE_VARIABLES: usize = 2_000_000;
+pub const FOR_OTHERWISE: Allowance = Allowance { variables: 2_000_000, looks: usize::MAX };
 pub const LONGEST_QUOTED_TERM: usize = 200;
 
 /// The function's rules, followed by those that its `otherwise` equations stand for.
@@ -29,7 +30,7 @@ pub fn with_otherwise(
     }
     let listed = rules.len();
     for rule in &otherwise {
-        match expand_otherwise(system, &rules[..listed], rule, Scan::CommonFirst, MOST_OTHERWISE_VARIABLES) {
+        match expand_otherwise(system, &rules[..listed], rule, Scan::CommonFirst, &mut { FOR_OTHERWISE }) {
             Some(cases) if cases.is_empty() => {
                 problems.push(Problem::warning(
                     Code::Otherwise,

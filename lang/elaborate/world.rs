@@ -46,7 +46,7 @@ pub struct World {
     pub intake: Intake,
     /// The names of the parameters of each relation that has no written clause, and so can be given facts.
     pub(super) columns: FxHashMap<FunId, Arc<[String]>>,
-    pub(super) generics: Generics,
+    pub generics: Generics,
     pub(super) prelude: Scope,
     /// `None` for a file with errors.
     pub(super) modules: IndexMap<PathBuf, Option<Arc<Checked>>>,

@@ -23,20 +23,58 @@ pub enum Scan {
     InTurn,
 }
 
-/// `None` if the equations would have more than `limit` variables in all.
+/// What expansions may still use.
+pub struct Allowance {
+    /// In all the equations that they give.
+    pub variables: usize,
+    /// Looks at one of the other left-hand sides.
+    pub looks: usize,
+}
+
+/// `None` if the allowance runs out.
 pub fn expand_otherwise<'r>(
     system: &System,
     others: impl IntoIterator<Item = &'r Rule>,
     otherwise: &Rule,
     scan: Scan,
-    limit: usize,
+    allowance: &mut Allowance,
 ) -> Option<Vec<Rule>> {
+    let (found, is_whole) = expand(system, others, otherwise, scan, allowance);
+    is_whole.then_some(found)
+}
+
+/// Whether `others` match all that a left-hand side does.
+pub enum Coverage {
+    Whole,
+    /// The rule, on some arguments that they do not match.
+    Gap(Rule),
+    Unknown,
+}
+
+pub fn coverage<'r>(
+    system: &System,
+    others: impl IntoIterator<Item = &'r Rule>,
+    rule: &Rule,
+    looks: usize,
+) -> Coverage {
+    let (mut found, is_whole) = expand(system, others, rule, Scan::CommonFirst, &mut Allowance { variables: 0, looks });
+    found.pop().map_or(if is_whole { Coverage::Whole } else { Coverage::Unknown }, Coverage::Gap)
+}
+
+/// The equations up to the first that is beyond the allowance, and whether those are all.
+fn expand<'r>(
+    system: &System,
+    others: impl IntoIterator<Item = &'r Rule>,
+    otherwise: &Rule,
+    scan: Scan,
+    allowance: &mut Allowance,
+) -> (Vec<Rule>, bool) {
     let patterns = |rule: &Rule| Term::tuple(rule.patterns().to_vec());
     let rows = others.into_iter().filter_map(|other| demands(&patterns(otherwise), &patterns(other))).collect();
     let mut expansion =
-        Expansion { system, rule: otherwise.clone(), splits: Vec::new(), found: Vec::new(), scan, limit };
-    expansion.cover(rows)?;
-    Some(expansion.found)
+        Expansion { system, rule: otherwise.clone(), splits: Vec::new(), found: Vec::new(), scan, allowance };
+    let is_whole = expansion.cover(rows).is_some();
+    (expansion.found, is_whole)
 }
 
 /// `None` if the two terms clash.
@@ -56,11 +94,12 @@ struct Expansion<'a> {
     splits: Vec<(VarId, Case)>,
     found: Vec<Rule>,
     scan: Scan,
-    limit: usize,
+    allowance: &'a mut Allowance,
 }
 
 impl Expansion<'_> {
     fn cover(&mut self, rows: Vec<Demands>) -> Option<()> {
+        self.allowance.looks = self.allowance.looks.checked_sub(rows.len())?;
         if rows.iter().any(Vec::is_empty) {
             return Some(());
         }
@@ -179,7 +218,7 @@ impl Expansion<'_> {
             variables: self.rule.variables.clone(),
             span: self.rule.span,
         });
-        self.limit = self.limit.checked_sub(self.rule.variables.len().max(1))?;
+        self.allowance.variables = self.allowance.variables.checked_sub(self.rule.variables.len().max(1))?;
         Some(())
     }
 }

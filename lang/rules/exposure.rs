@@ -19,6 +19,10 @@ pub struct Use {
 pub type Output = (usize, Term);
 
 impl Use {
+    pub fn plain(function: FunId) -> Use {
+        Use { function, outputs: 0 }
+    }
+
     /// The rule with plain patterns and with its outputs taken out.
     pub fn split(self, rule: &Rule) -> (Rule, Vec<Output>) {
         let (mut rule, mut outputs) = (rule.clone(), Vec::new());
@@ -105,7 +109,7 @@ impl<'r> Exposure<'r> {
 
     fn evaluate(&mut self, term: &Term) {
         self.meet(term, true);
-        self.uses.extend(term.functions().map(|function| Use { function, outputs: 0 }));
+        self.uses.extend(term.functions().map(Use::plain));
     }
 
     fn is_new(&self, term: &Term) -> bool {

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::exposure::{Exposure, Output, Use};
 use super::print::Terms;
-use super::{ConId, FunId, Function, Goal, Head, Query, Rule, System, Term, Ty, Typing};
+use super::{ConId, FunId, Function, Goal, Head, Primitive, Query, Rule, System, Term, Ty, Typing};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Feature {
@@ -19,7 +19,7 @@ pub enum Feature {
     Assumption,
     /// An equation between functions, or a variable that is solved for one.
     FunctionUnification,
-    /// A function in the query's value, or bound to an eager variable.
+    /// A function in the query's value, given to `show`, or bound to an eager variable.
     FunctionEvaluation,
 }
 
@@ -58,7 +58,8 @@ pub fn features_of(system: &System, query: &Query) -> BTreeSet<Feature> {
         _ => None,
     };
     let constructors = terms().flat_map(|term| term.subterms(|_| true)).filter_map(constructor).collect();
-    let mut analysis = Analysis { system, constructors, demands: FxHashMap::default(), found };
+    let show = (Use::plain(Primitive::SHOW.row().function), BTreeSet::from([(0, Feature::FunctionEvaluation)]));
+    let mut analysis = Analysis { system, constructors, demands: FxHashMap::from_iter([show]), found };
     analysis.query(query);
     analysis.found
 }

@@ -25,14 +25,14 @@ mod typing;
 
 pub use actions::Actions;
 pub use class::Class;
-pub use complement::{Scan, expand_otherwise};
+pub use complement::{Allowance, Coverage, Scan, coverage, expand_otherwise};
 pub use features::{Feature, features_of};
 pub use generality::keeps_types;
 pub use ids::{ConId, FunId, TypeId};
 pub use literal::{Float, Literal};
 pub use overlap::overlapping_pairs;
 pub use phrase::{Notation, Phrase, Piece, Word};
-pub use primitive::{Cost, Depth, LARGEST_MULTIPLIED_EXPONENT, Operator, Primitive, Sort, raise_float};
+pub use primitive::{Cost, Depth, LARGEST_MULTIPLIED_EXPONENT, Operator, Primitive, Sort, digest_float, raise_float};
 pub use rule::{Binding, Clause, Goal, Query, Rule, Variable, introduces_variables};
 pub use rulebook::{Rulebook, SharedRule};
 pub use solver::{Solver, Ty};

@@ -5,11 +5,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::outline::{Declaration, DeclarationKind, outline};
-use crate::elaborate::{self, embedded_module, find_module, rank};
+use crate::elaborate::{self, Entity, embedded_module, find_module, rank};
+use crate::rules::print::show_type;
+use crate::rules::{Class, Type};
 use crate::syntax::literals::unquote;
 use crate::syntax::scan::{self, TokenKind};
 use crate::text::Span;
-use crate::{Program, Source};
+use crate::{Diagnostics, Program, Source};
 
 /// The file that an `import` of the outline means, and the name after its `as`.
 pub fn imported<'a>(
@@ -84,6 +86,21 @@ pub fn documentation(program: &Program, name: &str) -> Vec<Declaration> {
         })
     };
     world.scope.places(name).into_iter().map(declared).collect()
+}
+
+/// The type of a term. That of a numeric function by itself keeps its variables, where a use would decide them.
+pub fn general_type(program: &Program, text: &str) -> Result<String, Diagnostics> {
+    let world = &program.world;
+    let template = match world.scope.value(text.trim_end_matches('.').trim(), Span::default()) {
+        Ok(Some(Entity::Function(id))) => world.generics.templates.get(&id),
+        _ => None,
+    };
+    let Some(template) = template else { return program.type_of(text) };
+    let bound = |(class, name): (Option<Class>, &String)| Some(format!("{name}:{}", class?.name()?));
+    let bounds = Vec::from_iter(template.classes().into_iter().zip(&template.type_variables).filter_map(bound));
+    let whole = Type::arrows(&template.parameters, template.result.clone());
+    let shown = show_type(&world.system, &whole, &template.type_variables);
+    Ok(if bounds.is_empty() { shown } else { format!("{shown} where {}", bounds.join(", ")) })
 }
 
 /// What a word means that only its own sentence can explain.

@@ -33,7 +33,7 @@ pub use dump::dump_core;
 pub use exec::exec;
 pub use expectation::Value;
 pub use load::load;
-pub use meaning::{Local, Visible, documentation, imported, local, visible};
+pub use meaning::{Local, Visible, documentation, general_type, imported, local, visible};
 pub use model::{ModelError, model};
 pub use outline::{Declaration, DeclarationKind, format, outline, range_of};
 pub use proofs::proofs;

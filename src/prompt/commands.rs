@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, FromArgMatches};
 
 use talos::Strategy;
-use talos::services::{Trace, documentation};
+use talos::services::{Trace, documentation, general_type};
 
 use super::Prompt;
 use crate::arguments::Settings;
@@ -48,7 +48,7 @@ impl Prompt {
                 self.reload_and_say()
             }
             "reload" => self.reload_and_say(),
-            "type" => match self.program.type_of(rest) {
+            "type" => match general_type(&self.program, rest) {
                 Ok(ty) => self.console.say(&format!("{} : {ty}", rest.trim_end_matches('.'))),
                 Err(errors) => self.refuse(&errors),
             },

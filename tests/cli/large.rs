@@ -137,3 +137,19 @@ fn two_values_are_found_among_many_equations() {
         assert_eq!(ran.fields("diagnostic", "message"), ["`f(29999, \"a\")` has two values"]);
     }
 }
+
+#[test]
+fn a_case_with_too_large_a_tree_tries_its_arms_in_turn() {
+    let words: String = (0..300).map(|n| format!("(\"word{n}\", \"{n}\") -> {n}; ")).collect();
+    let line = |cells: [usize; 4]| (0..16).map(|at| if cells.contains(&at) { "true" } else { "_" }).collect::<Vec<_>>();
+    let lines = (0..16).flat_map(|at| [1, 3, 4, 5].map(|step| [0, 1, 2, 3].map(|nth| (at + nth * step) % 16)));
+    let wins: String = lines.zip(1..).map(|(cells, n)| format!("[{}] if K -> {n}; ", line(cells).join(","))).collect();
+    let program = format!(
+        "function code(A,B:string):number. code(A, B) = case (A, B) of {words} (\"x\", _) -> 998; _ -> 999 end. end.
+        function win(K:boole, Cells:list(boole)):number. win(K, Cells) = case Cells of {wins} _ -> 0 end. end.
+        ?- (code(\"word299\", \"299\"), code(\"x\", head([])), code(\"word1\", \"2\")).
+        ?- [win(K, [N mod 4 == 1 for N in range(0, 15)]) for K in [true, false]].
+        ?- B when code(\"word7\", B) = 7."
+    );
+    assert_eq!(values(&program, &[]), ["(299, 998, 999)", "[7, 0]", "\"7\""]);
+}

@@ -1,12 +1,13 @@
 //! `let`, `case`, comprehensions and `do`, and their patterns.
 
 use super::Inference;
+use crate::elaborate::advice::foreign_constructor;
 use crate::elaborate::scope::Entity;
 use crate::elaborate::typed::{Expr, Form};
 use crate::rules::{Ty, TypeId};
 use crate::syntax::Operator;
 use crate::syntax::tree::{self, ExprForm, Qualifier, Statement, Tree};
-use crate::text::{Code, Problem, plural};
+use crate::text::{Code, Problem, Span, plural};
 
 impl Inference<'_> {
     pub(super) fn bindings(&mut self, expr: &tree::Expr, expected: Ty) -> Expr {
@@ -128,7 +129,13 @@ impl Inference<'_> {
         fields: &'e [tree::Expr],
     ) -> Result<&'e [tree::Expr], Problem> {
         let ExprForm::Name(name) = &head.form else {
-            let hint = "a `let` defines no function by equations: write `let F = \\x. t`, or declare a `function`";
+            let hint = match &head.form {
+                ExprForm::Variable { name, .. } if let Some(meant) = self.constructor_meant_by(name, head.span) => {
+                    format!("a constructor is lower-case: did you mean `{meant}`?")
+                }
+                _ => "a `let` defines no function by equations: write `let F = \\x. t`, or declare a `function`"
+                    .to_owned(),
+            };
             return Err(Problem::error(Code::Pattern, pattern.span, "this is not a pattern").hint(hint));
         };
         match self.scope.value(name, head.span).ok().flatten() {
@@ -141,6 +148,12 @@ impl Inference<'_> {
             }
             Some(Entity::Constructor(_)) | None => Ok(fields),
         }
+    }
+
+    fn constructor_meant_by(&self, variable: &str, span: Span) -> Option<String> {
+        let meant = foreign_constructor(variable).map_or_else(|| variable.to_lowercase(), str::to_owned);
+        let is_declared = matches!(self.scope.value(&meant, span), Ok(Some(Entity::Constructor(_))));
+        (is_declared || foreign_constructor(variable).is_some()).then_some(meant)
     }
 }
 

@@ -21,6 +21,7 @@ impl Inference<'_> {
             .or_else(|| self.type_variable_hint(expected, found))
             .or_else(|| self.function_hint(found, expected).map(str::to_owned))
             .or_else(|| self.action_hint(found, expected).map(str::to_owned))
+            .or_else(|| self.list_hint(found, expected).map(str::to_owned))
             .or_else(|| (found_text == expected_text).then(|| "two different types have this name".to_owned()));
         let problem =
             Problem::error(Code::TypeMismatch, span, format!("expected `{expected_text}`, found `{found_text}`"));
@@ -64,6 +65,14 @@ impl Inference<'_> {
             }
             _ => None,
         }
+    }
+
+    fn list_hint(&mut self, found: Ty, expected: Ty) -> Option<&'static str> {
+        let is_collection =
+            |id: TypeId| self.system[id].constructors.iter().any(|&it| self.system[it].collection.is_some());
+        let (found, _) = self.solver.known(found)?;
+        (is_collection(found) && self.solver.known(expected)?.0 == TypeId::LIST)
+            .then_some("its module's `to-list` makes a list of it")
     }
 
     fn action_hint(&mut self, found: Ty, expected: Ty) -> Option<&'static str> {

@@ -18,12 +18,12 @@ impl Inference<'_> {
             Operator::Equal | Operator::NotEqual | Operator::Pipe => return None,
             Operator::Or => FunId::OR,
             Operator::And => FunId::AND,
-            Operator::Less => self.scope.number_operator("less-than").unwrap_or(FunId::LESS),
+            Operator::Less => self.scope.number_operator(self.system, "less-than").unwrap_or(FunId::LESS),
             Operator::LessOrEqual => FunId::LESS_OR_EQUAL,
             Operator::Greater => FunId::GREATER,
             Operator::GreaterOrEqual => FunId::GREATER_OR_EQUAL,
             Operator::Append => FunId::APPEND,
-            Operator::Add => self.scope.number_operator("add").unwrap_or(FunId::ADD),
+            Operator::Add => self.scope.number_operator(self.system, "add").unwrap_or(FunId::ADD),
             Operator::Subtract => FunId::SUBTRACT,
             Operator::Multiply => FunId::MULTIPLY,
             Operator::Divide => FunId::DIVIDE,
@@ -99,7 +99,10 @@ impl Inference<'_> {
         let is_here = |problem: &Problem| places().any(|span| is_mismatch_at(problem, span));
         let Some(first) = self.problems[before..].iter().position(is_here).map(|index| before + index) else { return };
         self.problems.extract_if(first + 1.., |problem| is_here(problem)).for_each(drop);
-        let (problem, Some(usage)) = (&mut self.problems[first], usage) else { return };
+        let problem = &mut self.problems[first];
+        let adds_lists =
+            matches!(operation.form, ExprForm::Operation(Operator::Add)) && problem.message.contains("`list(");
+        let Some(usage) = usage.or(adds_lists.then_some("lists and strings are joined with `++`")) else { return };
         // Where the result does not fit, another operator is wanted, and not a conversion.
         if is_mismatch_at(problem, operation.span) {
             problem.hints.retain(|hint| !hint.starts_with(CONVERT));

@@ -4,13 +4,12 @@
 //! variables, whose equations are the later arms as far as they overlap with it.
 
 use super::lifting::{Outline, refused};
+use super::priority::disjoint;
 use super::{Frame, Sentence};
 use crate::elaborate::typed::{Expr, SlotId, TypeIndex, free_slots};
-use crate::elaborate::wellformed::{LONGEST_QUOTED_TERM, MOST_OTHERWISE_VARIABLES};
-use crate::rules::print::{APPLICATION, LOOSEST, Printer, Terms};
+use crate::rules::print::{APPLICATION, LOOSEST};
 use crate::rules::{FunId, Head, Piece, Rule, Substitution, Term, Type, TypeId, Variable};
-use crate::rules::{Scan, expand_otherwise, overlapping_pairs};
-use crate::text::{Code, Problem, Span};
+use crate::text::Span;
 
 /// A larger term that several equations need becomes a function.
 const LARGEST_COPIED_TERM: usize = 8;
@@ -55,7 +54,7 @@ impl Sentence<'_, '_> {
         }
         let headings = Vec::from_iter(arms.iter().map(|arm| arm.heading(id, &case)));
         self.warn_of_coverage(expr, &headings, is_guarded);
-        self.lowerer.system[id].rules = self.alternatives(&case, &mut arms, headings.into_iter().enumerate().collect());
+        self.define_by(id, &case, &mut arms, headings.into_iter().enumerate().collect());
         for guarded in 0..arms.len() {
             self.fall_through(&case, &mut arms, guarded);
         }
@@ -104,43 +103,33 @@ impl Sentence<'_, '_> {
                 break;
             }
         }
-        self.lowerer.system[id].rules = self.alternatives(case, arms, headings);
+        self.define_by(id, case, arms, headings);
     }
 
-    /// Disjoint equations for the headings, each of which comes with the position of its arm.
-    fn alternatives(&mut self, case: &Case, arms: &mut [Arm], headings: Vec<(usize, Rule)>) -> Vec<Rule> {
+    /// Gives `id` its equations. Each heading comes with the position of its arm.
+    fn define_by(&mut self, id: FunId, case: &Case, arms: &mut [Arm], headings: Vec<(usize, Rule)>) {
         let (positions, headings): (Vec<usize>, Vec<Rule>) = headings.into_iter().unzip();
-        let mut rules = Vec::new();
-        for ((position, heading), earlier) in positions.into_iter().zip(&headings).zip(overlaps(&headings)) {
-            let Some(parts) = self.uncovered(earlier.into_iter().map(|at| &headings[at]), heading) else { break };
-            let arm = &mut arms[position];
+        let disjoint = disjoint(self.lowerer.system, &headings);
+        let mut complete = |this: &mut Self, at: usize, parts: Vec<Rule>| {
+            let arm = &mut arms[positions[at]];
             arm.copies += parts.len();
             if arm.copies > 1 {
-                self.shrink(arm, case);
+                this.shrink(arm, case);
             }
             let right = arm.right();
             let complete = |rule: Rule| {
                 let right = right.substitute(&mut |id| rule.right.arguments().get(id).cloned());
                 Rule { right, ..rule }
             };
-            rules.extend(parts.into_iter().map(complete));
+            Vec::from_iter(parts.into_iter().map(complete))
+        };
+        if let Some(disjoint) = disjoint {
+            let rules = disjoint.into_iter().enumerate().flat_map(|(at, parts)| complete(self, at, parts)).collect();
+            self.lowerer.system[id].rules = rules;
+        } else {
+            let rules = headings.into_iter().enumerate().flat_map(|(at, it)| complete(self, at, vec![it])).collect();
+            self.define_in_turn(id, rules);
         }
-        rules
-    }
-
-    /// `rule`, on the arguments that none of `others` matches. `None`, with an error, if that takes too many equations.
-    pub(super) fn uncovered<'r>(
-        &mut self,
-        others: impl IntoIterator<Item = &'r Rule>,
-        rule: &Rule,
-    ) -> Option<Vec<Rule>> {
-        let parts = expand_otherwise(self.lowerer.system, others, rule, Scan::InTurn, MOST_OTHERWISE_VARIABLES);
-        if parts.is_none() {
-            let problem =
-                Problem::error(Code::TooLarge, rule.span, "the earlier patterns leave too many cases for this");
-            self.lowerer.problems.push(problem.hint("test with `==` and `if`, or match one part at a time"));
-        }
-        parts
     }
 
     fn shrink(&mut self, arm: &mut Arm, case: &Case) {
@@ -165,40 +154,6 @@ impl Sentence<'_, '_> {
         let right = std::mem::replace(term, call.clone());
         let rule = Rule { left: call, right, conditions: Vec::new(), variables: lazy(&frame.variables), span };
         self.lowerer.system[id].rules.push(rule);
-    }
-
-    fn warn_of_coverage(&mut self, case: &Expr, headings: &[Rule], is_guarded: &[bool]) {
-        let system = &*self.lowerer.system;
-        let left_by = |earlier: Vec<usize>, rule: &Rule| {
-            let sure = earlier.into_iter().filter(|&at| !is_guarded[at]).map(|at| &headings[at]);
-            expand_otherwise(system, sure, rule, Scan::CommonFirst, MOST_OTHERWISE_VARIABLES)
-        };
-        for (heading, earlier) in headings.iter().zip(overlaps(headings)) {
-            if left_by(earlier, heading).is_some_and(|parts| parts.is_empty()) {
-                let problem = Problem::warning(Code::Unreachable, heading.span, "this arm is never taken");
-                self.lowerer.problems.push(problem.label("the arms before it match all that it does"));
-            }
-        }
-
-        let mut any = Rule { variables: Vec::new(), ..headings[0].clone() };
-        let parameters = Vec::from_iter(headings[0].patterns().iter().map(|_| any.add_variable()));
-        (any.left, any.right) = (any.left.with_arguments(parameters), Term::boole(true));
-        let Some(missing) = left_by((0..headings.len()).collect(), &any).and_then(|it| it.into_iter().next()) else {
-            return;
-        };
-        let (pattern, mut printer) = (&missing.patterns()[0], Printer::new(system));
-        pattern.occurrences().for_each(|id| printer.name(id, "_".to_owned()));
-        let shown = printer.abridged(&Terms(None), pattern, LONGEST_QUOTED_TERM);
-        let message = match (pattern.as_variable(), missing.conditions.is_empty()) {
-            (Some(_), _) => "this `case` has no arm for the other values".to_owned(),
-            (None, true) => format!("this `case` has no arm for `{shown}`"),
-            (None, false) => format!("this `case` has no arm for the other values of the form `{shown}`"),
-        };
-        let hint = match is_guarded.contains(&true) {
-            true => "a guard may be false: end with an arm that has none",
-            false => "there it has no value; a last arm `_ -> …` takes all the rest",
-        };
-        self.lowerer.problems.push(Problem::warning(Code::Incomplete, case.parts[0].span, message).hint(hint));
     }
 }
 
@@ -240,11 +195,4 @@ impl Arm<'_> {
 
 fn lazy(variables: &[Variable]) -> Vec<Variable> {
     variables.iter().map(|variable| Variable { eager: false, ..variable.clone() }).collect()
-}
-
-/// For each rule, the earlier ones that it may overlap with.
-fn overlaps(rules: &[Rule]) -> Vec<Vec<usize>> {
-    let mut earlier = vec![Vec::new(); rules.len()];
-    overlapping_pairs(&Vec::from_iter(rules)).for_each(|(first, second)| earlier[second].push(first));
-    earlier
 }

@@ -82,7 +82,7 @@ impl Sentence<'_, '_> {
                 (leading(list(Some(first), Some(others)), &tail), right)
             })
         });
-        let skipped = self.uncovered([&drawn], &skipped).unwrap_or_default();
+        let skipped = self.uncovered(&drawn, &skipped);
         self.lowerer.system[id].rules = [end, drawn].into_iter().chain(skipped).collect();
 
         let source = self.term(source);

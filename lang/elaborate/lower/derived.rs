@@ -83,6 +83,13 @@ impl Lowerer<'_> {
 
     pub(super) fn derive_order(&mut self, request: &Request, order: Order) {
         let ty = &request.key[0];
+        if let Some(&listing) = self.generics.listings.get(&ty.head()) {
+            let list = self.system[listing].result.instantiate(ty.arguments());
+            return self.define_directly(request.id, |this, operands| {
+                let lists = operands.iter().map(|operand| Term::call(listing, vec![operand.clone()])).collect();
+                this.call_at(order.compare, &list, lists, request)
+            });
+        }
         match self.shapes(ty).filter(|_| ty.head() != TypeHead::Data(TypeId::NUMBER)) {
             None => self.define_directly(request.id, |this, operands| {
                 let mut unless_less = |[left, right]: [usize; 2], outcome, otherwise| {
@@ -167,7 +174,7 @@ impl Lowerer<'_> {
     pub(super) fn derive_hash(&mut self, request: &Request, mix: FunId) {
         let (id, ty) = (request.id, &request.key[0]);
         let Some(shapes) = self.shapes(ty).filter(|_| ty.head() != TypeHead::Data(TypeId::NUMBER)) else {
-            return self.define_directly(id, |this, parameters| this.hash_of_literal(parameters, mix, request));
+            return self.define_directly(id, |_, parameters| hash_of_literal(parameters, ty, mix));
         };
         for (position, (constructor, types)) in shapes.iter().enumerate() {
             let mut draft = Draft::default();
@@ -182,21 +189,17 @@ impl Lowerer<'_> {
             self.system[id].rules.push(rule);
         }
     }
+}
 
-    fn hash_of_literal(&mut self, parameters: &[Term], mix: FunId, request: &Request) -> Term {
-        let primitive =
-            |name, operand| Term::call(Primitive::named(name).next().expect("it is built in"), vec![operand]);
-        let (seed, value) = (parameters[0].clone(), parameters[1].clone());
-        let integer = match request.key[0].head() {
-            TypeHead::Data(TypeId::INT) => value,
-            TypeHead::Data(TypeId::NUMBER) => primitive("to-int", value),
-            TypeHead::Data(TypeId::CHAR) => primitive("to-int", Term::call(FunId::CHAR_CODE, vec![value])),
-            TypeHead::Data(TypeId::FLOAT) => {
-                let string = Type::data(TypeId::LIST, vec![Type::simple(TypeId::CHAR)]);
-                return self.call_at(request.template, &string, vec![seed, primitive("show", value)], request);
-            }
-            _ => return seed,
-        };
-        Term::call(mix, vec![seed, integer])
-    }
+fn hash_of_literal(parameters: &[Term], ty: &Type, mix: FunId) -> Term {
+    let primitive = |name, operand| Term::call(Primitive::named(name).next().expect("it is built in"), vec![operand]);
+    let (seed, value) = (parameters[0].clone(), parameters[1].clone());
+    let integer = match ty.head() {
+        TypeHead::Data(TypeId::INT) => value,
+        TypeHead::Data(TypeId::NUMBER) => primitive("to-int", value),
+        TypeHead::Data(TypeId::CHAR) => primitive("to-int", Term::call(FunId::CHAR_CODE, vec![value])),
+        TypeHead::Data(TypeId::FLOAT) => primitive("digest'", value),
+        _ => return seed,
+    };
+    Term::call(mix, vec![seed, integer])
 }

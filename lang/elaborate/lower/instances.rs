@@ -32,18 +32,18 @@ impl Sentence<'_, '_> {
                     self.lowerer.refuse_growth(origin);
                     return mention.function;
                 }
-                Dependence::Ordered => self.closed(&self.specialised(ty)).unwrap_or_else(|| Type::variable(index)),
+                Dependence::Ordered => self.closed(&self.specialised(ty), Type::variable(index)),
             });
         }
         self.lowerer.instance(mention.function, key, origin)
     }
 
-    /// `ty` with `number` wherever nothing has decided it. `None` if it has a variable of the signature.
-    fn closed(&self, ty: &Type) -> Option<Type> {
-        let variables = ty.variables();
-        let count = variables.iter().max().map_or(0, |last| last + 1);
-        let is_open = variables.iter().any(|&index| index < self.type_variables().len());
-        (!is_open).then(|| ty.instantiate(&vec![Type::simple(TypeId::NUMBER); count]))
+    /// `ty` with `number` wherever nothing has decided it, and with `open` for each variable of the signature.
+    fn closed(&self, ty: &Type, open: Type) -> Type {
+        let count = ty.variables().iter().max().map_or(0, |last| last + 1);
+        let mut meanings = vec![open; self.type_variables().len()];
+        meanings.resize(count, Type::simple(TypeId::NUMBER));
+        ty.instantiate(&meanings)
     }
 }
 

@@ -10,6 +10,7 @@ mod derived;
 mod instances;
 mod lifting;
 mod pool;
+mod priority;
 mod records;
 mod statements;
 mod terms;

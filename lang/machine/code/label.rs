@@ -126,8 +126,8 @@ builtins! {
     Normalise(1, 0),
     NormalisePending(0, 1),
     /// An object, and how many of its first fields are known to be ground.
-NormaliseFields(0, 2),
-MarkGround(0, 1),
+    NormaliseFields(0, 2),
+    MarkGround(0, 1),
     Differ(2, 0),
     Equal(2, 0),
     Agree(2, 0),

@@ -4,7 +4,7 @@ use dashu_int::{IBig, UBig};
 
 use super::Store;
 use crate::machine::word::{Form, Header, Numerals, WORD, Word};
-use crate::rules::{ConId, Float, Literal, Operator, Primitive, Sort, raise_float};
+use crate::rules::{ConId, Float, Literal, Operator, Primitive, Sort, digest_float, raise_float};
 
 impl Store {
     pub fn literal(&mut self, literal: &Literal) -> Word {
@@ -105,6 +105,7 @@ impl Store {
             Operator::Floor => left.floor(),
             Operator::Ceiling => left.ceil(),
             Operator::Round => left.round(),
+            Operator::Digest => return self.boxed(Sort::Int, digest_float(left)),
             Operator::Raise => {
                 return self.boxed(Sort::Float, raise_float(left, &second.unpack(Sort::Number)?.into()).to_bits());
             }

@@ -135,6 +135,7 @@ impl Operator {
             (Operator::Scaled, [Head::Literal(Float(value)), Head::Numeral(_, digits)]) => {
                 Some(integer(floats::scaled(value.get(), digits.try_into().ok()?)))
             }
+            (Operator::Digest, [Head::Literal(Float(value))]) => Some(integer(floats::digest(value.get()).into())),
             (Operator::Floor, [Head::Literal(Float(value))]) => Some(integer(floats::scaled(value.get().floor(), 0))),
             (Operator::Ceiling, [Head::Literal(Float(value))]) => Some(integer(floats::scaled(value.get().ceil(), 0))),
             (Operator::Round, [Head::Literal(Float(value))]) => Some(integer(floats::scaled(value.get().round(), 0))),

@@ -71,3 +71,8 @@ pub fn scaled(value: f64, digits: usize) -> IBig {
     };
     if value < 0.0 { -magnitude } else { magnitude.into() }
 }
+
+/// The remainder of the bits by the largest prime below 2³².
+pub fn digest(value: f64) -> u64 {
+    value.to_bits() % 4_294_967_291
+}

@@ -11,7 +11,7 @@ use super::print::{Printer, Terms};
 use super::{FunId, Function, FunctionKind, Head, Notation, System, Term, Type, TypeId};
 use crate::text::Span;
 pub use evaluate::Cost;
-pub use floats::{LARGEST_MULTIPLIED_EXPONENT, raise as raise_float};
+pub use floats::{LARGEST_MULTIPLIED_EXPONENT, digest as digest_float, raise as raise_float};
 pub use table::{BUILT_IN_COUNT, Row};
 
 /// [`Primitive::value_of`] makes nothing that takes more words than this.
@@ -108,6 +108,8 @@ pub enum Operator {
     Decimal,
     /// The integer nearest to a float × 10^digits.
     Scaled,
+    /// A small `int` that depends on every bit of a float.
+    Digest,
     Show,
 }
 

@@ -36,7 +36,7 @@ const fn numbered<const COUNT: usize>(mut rows: [Row; COUNT]) -> [Row; COUNT] {
     rows
 }
 
-pub const BUILT_IN_COUNT: usize = 60;
+pub const BUILT_IN_COUNT: usize = 61;
 
 /// Those that no file declares. They are the first functions of every system.
 pub static BUILT_IN: [Row; BUILT_IN_COUNT] = {
@@ -103,6 +103,7 @@ pub static BUILT_IN: [Row; BUILT_IN_COUNT] = {
         total("to-lower", ToLower, &[Char], Char),
         partial("decimal'", Decimal, &[Int, Int], Float),
         total("scaled'", Scaled, &[Float, Number], Int),
+        total("digest'", Digest, &[Float], Int),
     ])
 };
 

@@ -105,6 +105,7 @@ impl<'a> Context<'a> {
             }
             _ if self.is_after_pattern_of_arm() => "an arm is written `pattern -> term`",
             _ if self.expects(Rule::of_word) || matches!(previous, "of" | ";") && self.expects(Rule::term) => CASE,
+            "let" if self.is_after_qualifier() => "a comprehension names a value with `for Y in [X * X]`",
             "," | "when" | "where" | "|" if self.is_after_qualifier() => {
                 "each further part starts with `for` or `if`, with no comma: `[X for X in Xs if odd(X)]`"
             }

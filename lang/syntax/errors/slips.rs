@@ -13,6 +13,9 @@ impl Context<'_> {
         let is_capitalised = found.text.starts_with(char::is_uppercase);
         let hint = match found.text {
             _ if previous == "import" && self.expects(Rule::operator) => "an import stands in a file, or at the prompt",
+            "/" if self.previous(1) == "import" => {
+                "a file in another folder is imported by its path: `import \"lib/geo.talos\".`"
+            }
             "!" if after.starts_with('!') => "an element is taken with `nth`, after `import lists.`",
             ":-" if previous == "." => "there are no directives; a module is loaded by `import lists.`",
             "=" | "\\=" if !self.expects(Rule::equals) && self.expects(Rule::operator) => {

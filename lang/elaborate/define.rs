@@ -101,7 +101,7 @@ impl<'a> Definer<'a> {
         let typed = self.reader().query(written)?;
         let query = self.lowerer.query(&typed);
         let expectation = |value: &tree::Expr| {
-            let typed = self.reader().expectation(value, &typed.value_type)?;
+            let typed = self.reader().expectation(value, &typed)?;
             Some(self.lowerer.query(&typed))
         };
         let expected = match &written.expected {

@@ -141,11 +141,12 @@ fn the_prelude_is_clean_and_its_claims_are_proved() {
         for Verdict { property, subject, answer, witness, .. } in verdicts(&load(text)) {
             let is_one_of = |names: &[&str]| names.contains(&subject.as_str());
             // Nothing is known yet of counting on `int`.
-            let is_stream = property == Property::Termination && (name == "streams" || is_one_of(&["range"]));
+            let is_stream =
+                property == Property::Termination && (name == "streams" || is_one_of(&["range", "gcd", "lcm"]));
             let may_overflow = is_one_of(&["sum", "product", "from", "read-float", "float'"]);
             let needs_more = is_one_of(&["head", "tail", "maximum", "minimum", "maximum-on", "minimum-on", "chunks"]);
             let is_partial = property == Property::Completeness
-                && (may_overflow || needs_more || is_one_of(&["div", "mod", "code-char"]));
+                && (may_overflow || needs_more || is_one_of(&["div", "mod", "gcd", "lcm", "code-char"]));
             // An action is made of functions, and a reader goes on with what is left of its text.
             let is_beyond_reach = ["io", "json", "csv"].contains(&name) && answer == "maybe";
             assert!(

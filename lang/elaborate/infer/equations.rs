@@ -67,15 +67,17 @@ impl Reader<'_> {
     pub fn query(&mut self, query: &tree::Query) -> Option<Query> {
         self.infer(&[], &[], |this| {
             let ty = this.solver.fresh();
-            Some(this.query(query.value.as_ref(), &query.goals, ty, query.span))
+            Some(this.query((query.value.as_ref(), &[]), &query.goals, ty, query.span))
         })
     }
 
-    /// A value that a query of this type expects, as a query of its own.
-    pub fn expectation(&mut self, value: &tree::Expr, ty: &Type) -> Option<Query> {
+    /// A value that `query` expects, as a query of its own.
+    pub fn expectation(&mut self, value: &tree::Expr, query: &Query) -> Option<Query> {
         self.infer(&[], &[], |this| {
-            let ty = this.solver.import(ty, &mut Vec::new());
-            Some(this.query(Some(value), &[], ty, value.span))
+            let ty = this.solver.import(&query.value_type, &mut Vec::new());
+            let is_comparable = value.parts.len() == query.element_types.len();
+            let elements = if is_comparable { &query.element_types[..] } else { &[] };
+            Some(this.query((Some(value), elements), &[], ty, value.span))
         })
     }
 }
@@ -128,12 +130,23 @@ impl Inference<'_> {
         (right, self.goals(&equation.conditions))
     }
 
-    fn query(&mut self, value: Option<&tree::Expr>, goals: &[tree::Goal], ty: Ty, span: Span) -> Query {
+    /// If the value is written as a list, it comes with the types of its elements, as far as those are known.
+    fn query(
+        &mut self,
+        (value, known): (Option<&tree::Expr>, &[Type]),
+        goals: &[tree::Goal],
+        ty: Ty,
+        span: Span,
+    ) -> Query {
         let mut elements = Vec::new();
         let value = match value {
             Some(list @ tree::Expr { form: ExprForm::List { has_tail: false }, .. }) => {
                 elements = self.parts_of(ty, TypeId::LIST, 1, list.span);
                 let (parts, types): (Vec<Expr>, Vec<Ty>) = list.parts.iter().map(|part| self.infer(part)).unzip();
+                for (&ty, known) in types.iter().zip(known) {
+                    let known = self.solver.import(known, &mut Vec::new());
+                    self.solver.unify(ty, known);
+                }
                 elements.extend(types);
                 Tree { form: Form::List { has_tail: false }, parts, span: list.span }
             }

@@ -29,6 +29,6 @@ pub use locals::Local;
 #[cfg(test)]
 pub use prelude::MODULES;
 pub use prelude::{embedded_module, is_embedded, is_helper};
-pub use tables::Intake;
 pub use scope::Entity;
+pub use tables::Intake;
 pub use world::{CheckedQuery, World};

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Query;
-use super::engines::{engine_for, memory_for_tables, refusal};
+use super::engines::{early_refusal, engine_for, memory_for_tables, refusal};
 use crate::driver::{Answer, Halt, Options, Outcome, Session, Stats};
 use crate::text::{Code, Diagnostic, Problem};
 
@@ -21,10 +21,12 @@ impl<'q> Answers<'q> {
     pub(super) fn new(query: &'q Query, options: &Options) -> Self {
         let (system, goal) = query.parts();
         let engine = engine_for(system, goal, options.strategy);
-        let end = system.holds_actions(&goal.value_type).then(|| {
+        let action = system.holds_actions(&goal.value_type).then(|| {
             let problem = Problem::error(Code::Unsupported, goal.span, "a query neither performs nor shows an action");
-            Err(Diagnostic::new(problem.hint("`talos exec FILE` performs `main`"), &query.program.world.sources))
+            problem.hint("`talos exec FILE` performs `main`")
         });
+        let refused = action.or_else(|| early_refusal(system, goal, options.strategy));
+        let end = refused.map(|problem| Err(Diagnostic::new(problem, &query.program.world.sources)));
         let mut session = Session::new(engine, options.clone());
         session.meter.held += memory_for_tables(system, goal, options.strategy);
         let end = end.or((session.meter.held > options.memory).then_some(Ok(Outcome::MemoryLimit)));

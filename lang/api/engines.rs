@@ -4,7 +4,7 @@ use crate::calculi::Driver;
 use crate::driver::{Engine, Performer, Strategy};
 use crate::lambda::{Binders, Delegate};
 use crate::machine::Need;
-use crate::rules::{Feature, Query, System, features_of};
+use crate::rules::{Feature, Function, Query, System, features_of};
 use crate::text::{Code, Problem};
 
 #[derive(Clone, Copy)]
@@ -30,12 +30,27 @@ impl Kind {
         if strategy != Strategy::Need {
             return Kind::Calculus;
         }
-        if Kind::Machine.lacks(system, query).is_empty() { Kind::Machine } else { Kind::Binders }
+        let is_for_machine = Kind::Machine.lacks(system, query).is_empty() || nested_search(system, query).is_some();
+        if is_for_machine { Kind::Machine } else { Kind::Binders }
     }
 
     fn lacks(self, system: &System, query: &Query) -> Vec<Feature> {
         features_of(system, query).into_iter().filter(|feature| !self.features().contains(feature)).collect()
     }
+}
+
+/// Only the machine runs those.
+fn nested_search<'s>(system: &'s System, query: &Query) -> Option<&'s Function> {
+    system.nested_searches(query.terms()).first().map(|&id| &system[id])
+}
+
+/// For a strategy that must not even start on the query.
+pub fn early_refusal(system: &System, query: &Query, strategy: Strategy) -> Option<Problem> {
+    let search = (strategy != Strategy::Need).then(|| nested_search(system, query))??;
+    let message = format!("the strategy `{strategy}` cannot run {}", search.control.name());
+    let problem =
+        Problem::error(Code::Unsupported, query.span, message).also(search.span, "the query may come to this");
+    Some(problem.hint("brackets, `not { }` and tables work under `--strategy need`"))
 }
 
 struct Machine;
@@ -77,6 +92,11 @@ pub fn refusal(system: &System, query: &Query, strategy: Strategy) -> Problem {
             refuse(format!("the strategy `{strategy}` cannot handle binders"))
                 .label(format!("this may need {}", lacking.join(" and ")))
                 .hint("unifying or printing functions, `forall` and `=>` work under `--strategy need`")
+        }
+        Kind::Machine if let Some(search) = nested_search(system, query) => {
+            refuse(format!("binders cannot be used together with {}", search.control.name()))
+                .also(search.span, "the query may come to this")
+                .hint("such a query cannot use `forall` or `=>`, nor unify, solve for or print a function")
         }
         Kind::Machine | Kind::Binders => refuse("this query came to need binders, which was not foreseen".to_owned())
             .hint("that is a fault in Talos; a goal such as `forall x:boole. true` gets round it"),

@@ -10,7 +10,7 @@ use super::ground::Universe;
 use super::termination::SizeBounds;
 use super::{Budget, Finding, Property, Verdict};
 use crate::rules::print::{Printer, Terms, show_type};
-use crate::rules::{FunId, FunctionKind, Goal, Head, Notation, Rule, System, Term, Type};
+use crate::rules::{Control, FunId, FunctionKind, Goal, Head, Notation, Rule, System, Term, Type};
 
 const LONGEST_QUOTED_PHRASE: usize = 60;
 const MOST_ENUMERATED_TERMS: usize = 3000;
@@ -27,6 +27,8 @@ pub struct Checker<'a> {
     groups: Vec<Vec<FunId>>,
     group_of: Vec<usize>,
     verdicts: FxHashMap<(Property, FunId), Verdict>,
+    /// The functions whose equations do not say all about them, and why.
+    searching: FxHashMap<FunId, Control>,
 }
 
 impl<'a> Checker<'a> {
@@ -60,6 +62,7 @@ impl<'a> Checker<'a> {
             groups,
             group_of,
             verdicts: FxHashMap::default(),
+            searching: FxHashMap::default(),
         }
     }
 
@@ -123,6 +126,12 @@ impl<'a> Checker<'a> {
         ];
         for index in groups {
             let group = self.groups[index].clone();
+            if let Some(control) = self.nested_search_in(&group) {
+                self.searching.extend(group.iter().map(|&id| (id, control)));
+                let keys = checks.iter().flat_map(|&(property, _)| group.iter().map(move |&id| (property, id)));
+                self.verdicts.extend(keys.map(|key| (key, beyond_reach(control))));
+                continue;
+            }
             for (property, check) in checks {
                 let verdicts = match self.budget.stop() {
                     None => check(self, &group),
@@ -140,6 +149,14 @@ impl<'a> Checker<'a> {
                 }
             }
         }
+    }
+
+    /// A form with a search of its own that one of `functions` is or leads to. Their callees have been checked.
+    fn nested_search_in(&self, functions: &[FunId]) -> Option<Control> {
+        let own = functions.iter().map(|&id| self.system[id].control).find(|&control| control != Control::Plain);
+        own.or_else(|| {
+            functions.iter().flat_map(|&id| self.system.callees(id)).find_map(|id| self.searching.get(&id).copied())
+        })
     }
 
     pub(super) fn verdict(&self, property: Property, id: FunId) -> &Verdict {
@@ -207,6 +224,10 @@ impl<'a> Checker<'a> {
             .any(has_binders)
             .then(|| Verdict::Maybe("this check does not handle binders".to_owned()))
     }
+}
+
+pub fn beyond_reach(control: Control) -> Verdict {
+    Verdict::Maybe(format!("this check does not handle {}", control.name()))
 }
 
 pub fn has_binders(rule: &Rule) -> bool {

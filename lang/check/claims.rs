@@ -1,6 +1,6 @@
 //! Lemmas and properties: a small counterexample, or else a proof by induction.
 
-use super::checker::has_binders;
+use super::checker::{beyond_reach, has_binders};
 use super::completeness::divides_safely;
 use super::proof::{Fact, Prover, Sequent, Simplifier, as_fact, conditional, fact, guarded};
 use super::{Checker, Finding, Property, Verdict};
@@ -43,13 +43,9 @@ impl Checker<'_> {
         let mut verdicts: Vec<Option<Verdict>> = Vec::new();
         for claim in claims {
             progress(&claim.name);
-            verdicts.push(
-                claim
-                    .equations
-                    .iter()
-                    .find_map(|equation| self.refute(claim, equation))
-                    .or_else(|| self.obstacle(claim)),
-            );
+            let verdict = self.nested_search_of(claim);
+            let verdict = verdict.or_else(|| claim.equations.iter().find_map(|equation| self.refute(claim, equation)));
+            verdicts.push(verdict.or_else(|| self.obstacle(claim)));
         }
         let (mut proved, mut tried_with): (Vec<Rule>, _) = (Vec::new(), vec![None; claims.len()]);
         while let Some(index) = (0..claims.len())
@@ -90,10 +86,15 @@ impl Checker<'_> {
             findings.extend(claim.is_lemma.then(|| Finding {
                 property: Property::Termination,
                 subject: claim.name.clone(),
-                verdict: self.lemma_termination(claim),
+                verdict: self.nested_search_of(claim).unwrap_or_else(|| self.lemma_termination(claim)),
             }));
         }
         findings
+    }
+
+    fn nested_search_of(&self, claim: &Claim) -> Option<Verdict> {
+        let terms = claim.equations.iter().flat_map(|equation| equation.body().chain([&equation.left]));
+        self.system.nested_searches(terms).first().map(|&id| beyond_reach(self.system[id].control))
     }
 
     /// A proof treats every call as having exactly one value.

@@ -30,7 +30,7 @@ pub enum Progress {
 }
 
 /// Why a search cannot go on.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Halt {
     Limit(Outcome),
     Error(Box<Problem>),

@@ -16,7 +16,7 @@ mod trace;
 
 pub use address_space::scarce_memory;
 pub use alarm::Alarm;
-pub use answer::{Answer, Cell, Constraint, Found, Graph, Origin, Relation};
+pub use answer::{Answer, Cell, Constrained, Constraint, Found, Graph, Origin, Relation, Review};
 pub use engine::{Bounds, Engine, Halt, Meter, Progress};
 pub use host::Host;
 pub use options::{Interrupt, Options, Outcome, Search, Stats, Strategy};

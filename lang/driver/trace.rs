@@ -31,6 +31,8 @@ pub enum Ending {
     Answer(Answer),
     /// With a failure, for this reason.
     Failure(String),
+    /// With this result, for the nested search or the table that it is in.
+    Derived(String),
     /// At a bound of the search.
     CutOff,
     /// At a limit of the query.

@@ -116,7 +116,7 @@ fn absent_feature(name: &str) -> Option<&'static str> {
         "listing" => "`:doc NAME` shows a declaration at the prompt",
         "otherwise" => "`otherwise` ends an equation by itself, without `where`",
         "write" | "writeln" | "nl" => "a query prints its value; a program for `talos exec` has `print-line`, of `io`",
-        "findall" | "bagof" | "setof" => "answers cannot be collected: build the list with a comprehension",
+        "findall" | "bagof" | "setof" => "answers are collected in brackets, as in `[X when p(X)]`",
         "assert" | "assertz" | "asserta" | "retract" => "a clause is assumed for one goal, as in `p(1) => goal`",
         _ => return None,
     })

@@ -8,9 +8,11 @@ use super::generics::{Dependence, Generics, Source, Template};
 use super::scope::{Declarations, Entity, NamedType, Names, Scope};
 use super::type_reader::{TypeReader, declare_aliases, stray_variable, type_parameters};
 use crate::rules::{
-    Class, ConId, Constructor, DataType, FunId, Function, FunctionKind, Notation, System, Type, TypeId,
+    Class, ConId, Constructor, Control, DataType, FunId, Function, FunctionKind, Notation, System, Type, TypeId,
 };
-use crate::syntax::tree::{Constraint, Data, Definition, DefinitionKind, Module, Name, Signature, TypeExpr, TypeForm};
+use crate::syntax::tree::{
+    Constraint, Data, Definition, DefinitionKind, Module, Name, Signature, Tabling, TypeExpr, TypeForm,
+};
 use crate::text::{Code, Problem};
 
 /// The machine's objects hold a bounded number of fields.
@@ -97,10 +99,15 @@ fn function(scope: &Scope, definition: &Definition, problems: &mut Vec<Problem>)
     Function {
         name: signature.name.text.clone(),
         kind: match definition.kind {
-            DefinitionKind::Function => FunctionKind::Function,
-            DefinitionKind::Nondeterministic => FunctionKind::Nondeterministic,
+            DefinitionKind::Function if definition.tabling.is_none() => FunctionKind::Function,
+            DefinitionKind::Function | DefinitionKind::Nondeterministic => FunctionKind::Nondeterministic,
             DefinitionKind::Relation => FunctionKind::Relation,
         },
+        control: definition.tabling.map_or(Control::Plain, |tabling| match tabling {
+            Tabling::Tabled => Control::Tabled,
+            Tabling::Least => Control::Least,
+            Tabling::Greatest => Control::Greatest,
+        }),
         parameters: reader.parameters(signature),
         result: signature.result.as_ref().map_or(Type::simple(TypeId::BOOLE), |result| reader.read(result)),
         type_variables: variables.into_iter().collect(),

@@ -6,13 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::declare::enter;
 use super::infer::Reader;
+use super::left_recursion;
 use super::lower::Lowerer;
 use super::scope::{Names, Scope};
 use super::typed::Equation;
 use super::wellformed::{check_function, lemma_subject};
 use super::world::{CheckedQuery, World};
 use crate::rules::{Claim, FunId};
-use crate::syntax::tree::{self, Definition};
+use crate::syntax::tree::{self, Definition, DefinitionKind, Tabling};
 use crate::text::Problem;
 
 pub struct Definer<'a> {
@@ -53,8 +54,17 @@ impl<'a> Definer<'a> {
                 None => self.monomorphic(id, definition, text),
             };
             self.lowerer.finish_instances();
-            instances.iter().for_each(|&id| check_function(self.lowerer.system, id, self.lowerer.problems));
+            let is_single_valued = matches!(
+                (definition.kind, definition.tabling),
+                (DefinitionKind::Function, None | Some(Tabling::Tabled))
+            );
+            instances
+                .iter()
+                .for_each(|&id| check_function(self.lowerer.system, id, is_single_valued, self.lowerer.problems));
         }
+        self.lowerer
+            .problems
+            .extend(left_recursion::warnings(self.lowerer.system, definitions.iter().map(|&(id, _)| id)));
     }
 
     fn read(&mut self, id: FunId, definition: &Definition, text: &str, mut take: impl FnMut(&mut Self, Equation)) {

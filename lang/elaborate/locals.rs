@@ -2,7 +2,7 @@
 
 use super::infer::Reader;
 use super::scope::Entity;
-use super::typed::{self, Expr, Form, Goal, GoalForm, Inferred};
+use super::typed::{self, Expr, Form, Goal, Inferred, terms_of};
 use super::world::World;
 use crate::rules::print::show_type;
 use crate::syntax::parse_file;
@@ -37,16 +37,7 @@ impl<'a> Sentence<'a> {
 
     /// In preorder.
     fn nodes(&self) -> impl Iterator<Item = &Expr> {
-        let (mut terms, mut pending) = (Vec::from_iter(&self.terms), Vec::from_iter(&self.goals));
-        while let Some(goal) = pending.pop() {
-            pending.extend(&goal.parts);
-            match &goal.form {
-                GoalForm::Holds(term) | GoalForm::Assume { head: term, .. } => terms.push(term),
-                GoalForm::Equal(left, right) | GoalForm::Differ(left, right) => terms.extend([left, right]),
-                GoalForm::Exists(_) | GoalForm::Forall(_) | GoalForm::EndScope => {}
-            }
-        }
-        terms.into_iter().flat_map(Expr::nodes)
+        self.terms.iter().chain(terms_of(&self.goals)).flat_map(Expr::nodes)
     }
 }
 

@@ -11,6 +11,7 @@ mod generics;
 mod imports;
 mod inclusion;
 mod infer;
+mod left_recursion;
 mod load;
 mod locals;
 mod lower;

@@ -11,7 +11,9 @@ use super::inclusion::gather;
 use super::scope::{Declarations, Entity, NamedType, Scope};
 use super::wellformed::find_overlap;
 use super::world::CheckedQuery;
-use crate::rules::{Binding, ConId, Constructor, DataType, FunId, Function, FunctionKind, Goal, Query, Rule, System};
+use crate::rules::{
+    Binding, ConId, Constructor, Control, DataType, FunId, Function, FunctionKind, Goal, Query, Rule, System,
+};
 use crate::rules::{Notation, Term, Type, TypeHead, TypeId, Variable};
 use crate::stack::deep;
 use crate::syntax::rec::{Entry, Operation, RecTerm, Rewrite};
@@ -136,6 +138,7 @@ fn add_operation(
     }
     let (kind, result) = (FunctionKind::Function, Type::simple(owner));
     let id = system.add_function(Function {
+        control: Control::Plain,
         name,
         kind,
         type_variables: Vec::new(),

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use crate::rules::{Binding, ConId, FunId, Literal, Type, TypeId};
-use crate::syntax::tree::{Qualifier, Statement, Tree};
+use crate::syntax::tree::{Goals, Qualifier, Statement, Tree};
 use crate::text::Span;
 
 pub type Expr = Tree<Form>;
@@ -61,8 +61,18 @@ pub enum Form {
     },
     /// The parts of each statement. Each statement comes with the type of its last part.
     Do(Vec<(Statement, TypeIndex)>),
+    /// `[t when G]`, whose one part is `t`, or `not { G }`, which has none.
+    Search(Box<Search>),
     /// A selection, or with further parts an update. It holds an index into [`Inferred::records`].
     Fields(usize),
+}
+
+#[derive(Debug)]
+pub struct Search {
+    pub goals: Goals<GoalForm>,
+    /// The slots that are not outer, but for those of a search inside it.
+    pub locals: Vec<SlotId>,
+    pub result: TypeIndex,
 }
 
 /// Goals form a flat list, as those of a rule do.
@@ -87,6 +97,8 @@ pub struct Slot<T> {
     pub name: String,
     /// `None` for a variable of a pattern of `let`, `case` or `for`.
     pub binding: Option<Binding>,
+    /// Whether it is local to a search.
+    pub is_enclosed: bool,
     pub span: Span,
     pub uses: usize,
     pub eager: bool,
@@ -151,6 +163,9 @@ impl Expr {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let node = pending.pop()?;
+            if let Form::Search(search) = &node.form {
+                pending.extend(terms_of(&search.goals.0).into_iter().rev());
+            }
             pending.extend(node.parts.iter().rev());
             Some(node)
         })
@@ -162,6 +177,20 @@ impl Expr {
     }
 }
 
+/// From left to right.
+pub fn terms_of(goals: &[Goal]) -> Vec<&Expr> {
+    let (mut terms, mut pending) = (Vec::new(), Vec::from_iter(goals.iter().rev()));
+    while let Some(goal) = pending.pop() {
+        pending.extend(goal.parts.iter().rev());
+        match &goal.form {
+            GoalForm::Holds(term) | GoalForm::Assume { head: term, .. } => terms.push(term),
+            GoalForm::Equal(left, right) | GoalForm::Differ(left, right) => terms.extend([left, right]),
+            GoalForm::Exists(_) | GoalForm::Forall(_) | GoalForm::EndScope => {}
+        }
+    }
+    terms
+}
+
 /// The variables and names that `exprs` use and do not bind.
 pub fn free_slots<'e>(exprs: impl IntoIterator<Item = &'e Expr>) -> IndexSet<SlotId> {
     let (mut used, mut bound) = (IndexSet::new(), FxHashSet::default());
@@ -170,6 +199,7 @@ pub fn free_slots<'e>(exprs: impl IntoIterator<Item = &'e Expr>) -> IndexSet<Slo
             Form::Variable(slot) => _ = used.insert(*slot),
             Form::Binder(slot) => _ = bound.insert(*slot),
             Form::Abstraction(names) => bound.extend(names),
+            Form::Search(search) => bound.extend(&search.locals),
             _ => {}
         }
     }

@@ -1,52 +1,12 @@
-//! What types do not catch: `otherwise`, two values for one call, and lemmas that loop.
+//! What types do not catch: two values for one call, and lemmas that loop.
 
 use rustc_hash::FxHashSet;
 
 use crate::rules::print::{Printer, Terms};
-use crate::rules::{Allowance, FunId, FunctionKind, Rule, Scan, Substitution, System, Term};
-use crate::rules::{expand_otherwise, overlapping_pairs};
+use crate::rules::{Control, FunId, FunctionKind, Rule, Substitution, System, Term, overlapping_pairs};
 use crate::text::{Code, Problem};
 
-pub const FOR_OTHERWISE: Allowance = Allowance { variables: 2_000_000, looks: usize::MAX };
 pub const LONGEST_QUOTED_TERM: usize = 200;
-
-/// The function's rules, followed by those that its `otherwise` equations stand for.
-pub fn with_otherwise(
-    system: &System,
-    mut rules: Vec<Rule>,
-    otherwise: Vec<Rule>,
-    problems: &mut Vec<Problem>,
-) -> Vec<Rule> {
-    let Some(first) = otherwise.first() else { return rules };
-    let unfit = rules.iter().find(|rule| !rule.conditions.is_empty()).map(|rule| (rule, "this one has conditions"));
-    let unplain = rules.iter().chain(&otherwise).find(|rule| !rule.has_plain_patterns());
-    if let Some((rule, fault)) =
-        unfit.or(unplain.map(|rule| (rule, "this one repeats a variable or has a call in a pattern")))
-    {
-        let message = "`otherwise` needs the other equations to be unconditional, with plain constructor patterns";
-        let problem = Problem::error(Code::Otherwise, first.span, message).also(rule.span, fault);
-        problems.push(problem.hint("state the remaining case as a condition, or use `if … then … else …`"));
-        return rules;
-    }
-    let listed = rules.len();
-    for rule in &otherwise {
-        match expand_otherwise(system, &rules[..listed], rule, Scan::CommonFirst, &mut { FOR_OTHERWISE }) {
-            Some(cases) if cases.is_empty() => {
-                problems.push(Problem::warning(
-                    Code::Otherwise,
-                    rule.span,
-                    "the other equations leave nothing for `otherwise`",
-                ));
-            }
-            Some(cases) => rules.extend(cases),
-            None => {
-                let problem = Problem::error(Code::TooLarge, rule.span, "this `otherwise` covers too many cases");
-                problems.push(problem.hint("test with `==` and `if`, or match one argument at a time"));
-            }
-        }
-    }
-    rules
-}
 
 /// A call that two unconditional equations both apply to, with different right-hand sides.
 pub struct Overlap<'a> {
@@ -88,13 +48,18 @@ impl Overlap<'_> {
     }
 }
 
-pub fn check_function(system: &System, id: FunId, problems: &mut Vec<Problem>) {
+/// `is_single_valued` says that it is declared as a `function`, and does not choose the best of several values.
+pub fn check_function(system: &System, id: FunId, is_single_valued: bool, problems: &mut Vec<Problem>) {
     let function = &system[id];
+    let types = || function.parameters.iter().chain([&function.result]);
+    if function.control.is_tabled() && types().any(|ty| system.holds_functions(ty)) {
+        let problem = Problem::error(Code::ComparedFunctions, function.span, "a table cannot hold functions");
+        problems.push(problem.hint("its calls and answers are compared; pass data, and call the function inside"));
+    }
     let is_value =
         |overlap: &Overlap, value: &Term| !value.has_calls() && value.occurrences().all(|id| overlap.call.contains(id));
     let has_two_values = |overlap: &Overlap| overlap.values.iter().all(|value| is_value(overlap, value));
-    let candidates =
-        function.rules.iter().filter(|rule| function.kind == FunctionKind::Function && !rule.right.has_calls());
+    let candidates = function.rules.iter().filter(|rule| is_single_valued && !rule.right.has_calls());
     if let Some(overlap) = find_overlap(candidates, has_two_values) {
         let [call, first, second] = overlap.show(system);
         let problem = Problem::error(Code::TwoValues, overlap.rules[1].span, format!("`{call}` has two values"));
@@ -105,8 +70,8 @@ pub fn check_function(system: &System, id: FunId, problems: &mut Vec<Problem>) {
                 .hint("equations are not tried in order: end the general one with `otherwise`")
                 .hint(format!("if both values are meant, declare `nondeterministic function {}`", function.name)),
         );
-    } else if function.kind == FunctionKind::Function {
-        problems.extend(catch_all(system, &function.rules));
+    } else if is_single_valued {
+        problems.extend(catch_all(system, &function.rules).or_else(|| catch_all_after_conditions(&function.rules)));
     }
     let calls_itself = |rule: &Rule| rule.patterns().iter().flat_map(Term::functions).any(|called| called == id);
     if !function.rules.is_empty() && function.rules.iter().all(calls_itself) {
@@ -119,9 +84,8 @@ pub fn check_function(system: &System, id: FunId, problems: &mut Vec<Problem>) {
 
 /// A last equation for every call, after special cases, is a habit from languages that try equations in order.
 fn catch_all(system: &System, rules: &[Rule]) -> Option<Problem> {
-    let is_general = |rule: &Rule| rule.patterns().iter().all(|pattern| pattern.as_variable().is_some());
-    let (last, earlier) = rules.split_last().filter(|(last, _)| is_general(last) && last.has_plain_patterns())?;
-    let mut special = earlier.iter().filter(|rule| !is_general(rule));
+    let (last, earlier) = rules.split_last().filter(|(last, _)| is_general(last))?;
+    let mut special = earlier.iter().filter(|rule| rule.patterns().iter().any(|it| it.as_variable().is_none()));
     let overlap = special.find_map(|rule| find_overlap([rule, last].into_iter(), |_| true))?;
     let [call, first, second] = overlap.show(system);
     let problem = Problem::warning(Code::Overlap, last.span, format!("two equations apply to `{call}`"));
@@ -131,6 +95,23 @@ fn catch_all(system: &System, rules: &[Rule]) -> Option<Problem> {
             .also(overlap.rules[0].span, format!("this gives `{first}`"))
             .hint("each equation must be true by itself: end the general one with `otherwise`, or narrow its pattern"),
     )
+}
+
+/// The same habit, where the special cases are told by conditions.
+fn catch_all_after_conditions(rules: &[Rule]) -> Option<Problem> {
+    let (last, earlier) = rules.split_last().filter(|(last, _)| last.conditions.is_empty() && is_general(last))?;
+    let differs = |rule: &&Rule| {
+        let same = Substitution::matcher(&last.left, &rule.left).map(|matcher| matcher.instantiate(&last.right));
+        !rule.conditions.is_empty() && same.as_ref() != Some(&rule.right)
+    };
+    let special = earlier.iter().find(differs)?;
+    let problem = Problem::warning(Code::Overlap, last.span, "this equation also applies where an earlier one does");
+    let hint = "each equation must be true by itself: end this one with `otherwise`";
+    Some(problem.also(special.span, "where its conditions hold, so does this").hint(hint))
+}
+
+fn is_general(rule: &Rule) -> bool {
+    rule.patterns().iter().all(|pattern| pattern.as_variable().is_some()) && rule.has_plain_patterns()
 }
 
 /// The function that `lemma` simplifies, if it is fit to be used from left to right wherever it matches.
@@ -144,7 +125,9 @@ pub fn lemma_subject(system: &System, lemma: &Rule) -> Result<FunId, Problem> {
         return refuse("the left-hand side of a lemma must be a call of a function");
     };
     let known = lemma.left.variables();
-    if system[subject].kind == FunctionKind::Nondeterministic {
+    if system[subject].control != Control::Plain {
+        refuse(&format!("a lemma cannot simplify {}", system[subject].control.name()))
+    } else if system[subject].kind == FunctionKind::Nondeterministic {
         refuse("a lemma cannot simplify a nondeterministic function")
     } else if lemma.right.occurrences().any(|id| !known.contains(&id)) {
         refuse("the right-hand side of this lemma has a variable that its left-hand side lacks")

@@ -9,7 +9,7 @@ use crate::driver::{Answer, Halt, Meter, Options, Outcome, Session, Stats};
 use crate::lambda::terms::{Env, Value, Values};
 use crate::lambda::unify::Unifier;
 use crate::rules::{Goal, Query, System, Term};
-use crate::text::Problem;
+use crate::text::{Code, Problem};
 
 /// Gives each answer of `query` to `report`, which may stop the search, with its proof. Then says how it ended.
 pub fn prove_answers(
@@ -18,6 +18,14 @@ pub fn prove_answers(
     options: &Options,
     report: &mut dyn FnMut(Answer) -> bool,
 ) -> Result<(Outcome, Stats), Problem> {
+    if let Some(search) = system.nested_searches(query.terms()).first().map(|&id| &system[id]) {
+        let problem = Problem::error(
+            Code::Unsupported,
+            query.span,
+            format!("`--proof` cannot prove with {}", search.control.name()),
+        );
+        return Err(problem.also(search.span, "the query may come to this"));
+    }
     let (mut goals, mut shown) = (query.goals.clone(), vec![query.value.clone()]);
     // `?- p(X).` asks for the value of a relation, which is `true` where it holds.
     if is_relation_call(system, &query.value) {

@@ -3,17 +3,18 @@
 use super::core::{self, Program};
 use super::emit::emit;
 use super::explain::{show_primitive, show_unmatched, show_value};
+use super::failures;
 use super::lower::lower;
 use super::optimise::optimise;
 use super::plan::{Mode, Plan};
-use super::run::{Event, HeapView, Machine, Node};
+use super::run::{Event, HeapView, Machine, Node, WaitingGoal};
 use super::store::layout::{DEEPEST, NODES_PER_STEP, REPORTS};
 use super::store::{Demands, Nursery};
 use super::tracer::Tracer;
 use super::word::Word;
 use crate::driver::{
-    Answer, Bounds, Constraint, Ending, Engine, Found, Halt, Meter, Options, Outcome, Performer, Progress, Reply,
-    Request, Search,
+    Answer, Bounds, Constrained, Constraint, Ending, Engine, Found, Halt, Meter, Options, Outcome, Performer, Progress,
+    Reply, Request, Review, Search,
 };
 use crate::rules::{Primitive, Query, System};
 use crate::text::{Code, Problem};
@@ -21,6 +22,8 @@ use crate::text::{Code, Problem};
 const STEPS_BETWEEN_PAUSES: u64 = 50_000;
 /// So many calls without a value are looked at, to explain a query that has no answer.
 const MOST_REPORTS: u64 = 1000;
+
+const BYTES_PER_ERROR: u64 = 512;
 
 pub struct Need<'a> {
     system: &'a System,
@@ -35,6 +38,8 @@ pub struct Need<'a> {
     tracer: Tracer<'a>,
     performs: bool,
     request: Option<Request>,
+    /// The errors that speculations have come to.
+    deferred: Vec<Halt>,
 }
 
 /// The query in the core language, as it would be run.
@@ -52,6 +57,10 @@ pub(super) fn compile<'a>(system: &'a System, query: &Query, options: &Options, 
     (plan, program)
 }
 
+fn nodes<'a>(pairs: Vec<(Word, Word)>) -> Vec<(Node<'a>, Node<'a>)> {
+    pairs.into_iter().map(|(left, right)| (Node::Word(left), Node::Word(right))).collect()
+}
+
 impl<'a> Need<'a> {
     pub fn new(system: &'a System, query: &'a Query) -> Self {
         Need {
@@ -65,6 +74,7 @@ impl<'a> Need<'a> {
             tracer: Tracer::new(system, query),
             performs: false,
             request: None,
+            deferred: Vec::new(),
         }
     }
 
@@ -81,9 +91,10 @@ impl<'a> Need<'a> {
         let code = emit(&plan, &program)
             .ok_or_else(|| refuse(Code::TooLarge, "the program is too large to compile".to_owned()))?;
         self.is_pure = plan.is_pure;
+        let is_nested = !code.sites.is_empty();
         let demands = Demands {
-            undoes_pure_work: plan.shows_suspensions && options.search != Search::Depth,
-            interrupts_pure_work: options.search == Search::Fair,
+            undoes_pure_work: plan.shows_suspensions && options.search != Search::Depth && !is_nested,
+            interrupts_pure_work: options.search == Search::Fair || is_nested,
         };
         let nursery = if options.stress.tiny_heap {
             Nursery::Tiny
@@ -101,21 +112,54 @@ impl<'a> Need<'a> {
 
     fn answer(&self, machine: &Machine, tuple: Word, meter: &mut Meter) -> Result<Option<Answer>, Halt> {
         let fields = machine.store.fields(tuple);
-        let constraint = |pairs: Vec<(Word, Word)>| {
-            Constraint::differ(pairs.into_iter().map(|(left, right)| (Node::Word(left), Node::Word(right))).collect())
+        let constraint = |goal| match goal {
+            WaitingGoal::Differ(pairs) => Constraint::differ(nodes(pairs)),
+            WaitingGoal::Negation(function, arguments) => Constraint::holds(Node::Call(function, arguments)),
         };
         let found = Found {
             value: Node::Word(fields[0]),
             variables: fields[1..].iter().copied().map(Node::Word).collect(),
-            constraints: machine.waiting_constraints().into_iter().map(constraint).collect(),
+            constraints: machine.waiting_goals().into_iter().map(constraint).collect(),
         };
         found.answer(self.system, self.query, &HeapView { machine, system: self.system, marked: None }, meter)
     }
 
+    fn review(&self, machine: &mut Machine, meter: &mut Meter) -> Result<Review, Halt> {
+        let derivation = machine.derivation();
+        let typed = |(index, terms): (usize, Vec<Word>)| {
+            (terms.into_iter().map(Node::Word).collect(), &machine.code.remarks[index][..])
+        };
+        let constrained = Constrained {
+            disequalities: derivation.disequalities.into_iter().map(nodes).collect(),
+            typed: derivation.remarks.into_iter().map(typed).collect(),
+            is_visible: &|variable| derivation.visible.contains(&Word(variable as u64)),
+            is_outer: &|variable| derivation.stand_ins.contains(&Word(variable as u64)),
+        };
+        constrained.review(self.system, &HeapView { machine, system: self.system, marked: None }, meter)
+    }
+
+    /// An error in a speculation is kept until the list is read so far.
+    fn react(&mut self, machine: &mut Machine, event: Event, meter: &mut Meter) -> Result<Progress, Halt> {
+        let is_reading_ahead =
+            |halt: &Halt| !matches!(halt, Halt::Limit(_)) || matches!(event, Event::Costly(_) | Event::Deferred(_));
+        match self.progress(machine, event, meter) {
+            Err(halt) if machine.is_speculating() && is_reading_ahead(&halt) => {
+                let number = if let Event::Deferred(number) = event { number } else { self.deferred.len() };
+                if number == self.deferred.len() {
+                    meter.held += BYTES_PER_ERROR;
+                    self.deferred.push(halt);
+                }
+                machine.defer(number).map_or_else(|event| self.react(machine, event, meter), |()| Ok(Progress::Paused))
+            }
+            progress => progress,
+        }
+    }
+
     fn progress(&mut self, machine: &mut Machine, event: Event, meter: &mut Meter) -> Result<Progress, Halt> {
+        let system = self.system;
         let can_be_cut = self.bounds.pauses != u32::MAX && !self.is_pure;
         let (progress, ending) = match event {
-            Event::OutOfFuel if can_be_cut && machine.store.count_pause() > self.bounds.pauses => {
+            Event::OutOfFuel if can_be_cut && machine.count_pause() > self.bounds.pauses => {
                 self.too_long += 1;
                 machine.cut_off();
                 (Progress::Paused, Some(Ending::CutOff))
@@ -153,6 +197,25 @@ impl<'a> Need<'a> {
             Event::Request { kind, is_complete } => {
                 self.request = Some(Request { kind, text: std::mem::take(&mut machine.text), is_complete });
                 (Progress::Paused, None)
+            }
+            Event::Constrained => {
+                let review = self.review(machine, meter)?;
+                if let Err(event) = machine.reviewed(review) {
+                    return self.progress(machine, event, meter);
+                }
+                (Progress::Paused, None)
+            }
+            Event::Deferred(number) => return Err(self.deferred[number].clone()),
+            Event::UnboundOuter(search, position) => {
+                return Err(failures::unbound_outer(system, search, position).into());
+            }
+            Event::Undecided(search, terms) => return Err(failures::undecided(machine, system, search, terms).into()),
+            Event::Cycle { search, table } => return Err(failures::cycle(machine, system, search, table).into()),
+            Event::UnboundBest(id, arguments) => {
+                return Err(failures::unbound_best(machine, system, id, arguments).into());
+            }
+            Event::PartlyBettered { function, worse, better } => {
+                return Err(failures::partly_bettered(machine, system, function, [worse, better]).into());
             }
             Event::UnboundAction => return Err(Halt::unbound_action(self.query.span)),
             Event::Answer(tuple) => {
@@ -214,7 +277,7 @@ impl Engine for Need<'_> {
         stats.narrowings += after[2] - before[2];
         stats.rewrites = stats.steps.saturating_sub(stats.narrowings);
         stats.depth = stats.depth.max(Word(machine.store.get(DEEPEST)).small_value());
-        let progress = self.progress(&mut machine, event, meter);
+        let progress = self.react(&mut machine, event, meter);
         self.machine = Some(machine);
         progress
     }

@@ -39,6 +39,10 @@ pub fn show_primitive(machine: &Machine, system: &System, function: FunId, opera
     show_call(&mut printer(system), &view, function, operands.iter().copied().map(Node::Word))
 }
 
+pub fn show_term(machine: &Machine, system: &System, term: Word) -> String {
+    printer(system).abridged(&HeapView { machine, system, marked: None }, Node::Word(term), LONGEST_ARGUMENT)
+}
+
 /// The text of a normal form. `None` if it holds a variable.
 pub fn show_value(machine: &Machine, system: &System, value: Word, meter: &Meter) -> Result<Option<String>, Halt> {
     let view = Watched { heap: HeapView { machine, system, marked: None }, has_variable: Cell::new(false) };

@@ -11,6 +11,7 @@ mod core;
 mod emit;
 mod engine;
 mod explain;
+mod failures;
 mod lower;
 #[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "native/absent.rs")]
 mod native;

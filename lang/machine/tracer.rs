@@ -1,14 +1,14 @@
 //! Turns what the machine reports into the steps of a trace.
 
-use super::code::Builtin;
+use super::code::{Builtin, Site};
 use super::core::Observation;
 use super::explain::{printer, show_call};
-use super::run::{HeapView, Machine, Node};
+use super::run::{HeapView, Lookup, Machine, Node};
 use super::store::layout::{GOALS, STEP};
 use super::word::Word;
 use crate::driver::{Ending, LONGEST_TRACED_TERM, Recorder, Step};
 use crate::rules::print::Printer;
-use crate::rules::{Query, System};
+use crate::rules::{Control, FunId, FunctionKind, Query, System};
 
 const MOST_TRACED_GOALS: usize = 12;
 
@@ -44,9 +44,7 @@ impl<'a> Tracer<'a> {
                     .for_each(|(cell, name)| self.printer.name(cell.0 as usize, name.to_owned()));
             }
             Observation::NoMatch(id) => {
-                let view = HeapView { machine, system: self.system, marked: None };
-                let call = show_call(&mut self.printer, &view, id, operands.into_iter().map(Node::Word));
-                self.mismatch = Some(format!("no equation applies to {call}"));
+                self.mismatch = Some(format!("no equation applies to {}", self.call(machine, id, &operands)));
                 return;
             }
             Observation::Guessed => {
@@ -57,6 +55,26 @@ impl<'a> Tracer<'a> {
                     .into_iter()
                     .filter(|step| step.rule == "guess")
                     .for_each(|step| step.goal = goal.clone());
+            }
+            Observation::Enter(site) => {
+                let Site { function, control, .. } = machine.code.sites[site];
+                step.rule = match control.is_tabled().then(|| machine.look_up_table(site, tuple)) {
+                    None => "nested search",
+                    Some(Lookup::New) => "new table",
+                    Some(Lookup::Open) => "open table",
+                    Some(Lookup::Complete) => "table hit",
+                };
+                step.redex = self.call(machine, function, &operands);
+            }
+            Observation::Derived(id) => {
+                let value = self.term(machine, operands[0], None);
+                let result = match (self.system[id].control, self.system[id].kind) {
+                    (Control::Answers, _) => value,
+                    (control, _) if control.is_negation() => "a solution, so this does not hold".to_owned(),
+                    (_, FunctionKind::Relation) => self.call(machine, id, &operands[1..]),
+                    _ => format!("{} = {value}", self.call(machine, id, &operands[1..])),
+                };
+                return self.end(machine, recorder, Ending::Derived(result));
             }
             Observation::Start => step.rule = "query",
             Observation::Guess => {
@@ -103,6 +121,11 @@ impl<'a> Tracer<'a> {
             let step = self.catch_up(machine, recorder);
             recorder.end(step, ending);
         }
+    }
+
+    fn call(&mut self, machine: &Machine, function: FunId, arguments: &[Word]) -> String {
+        let view = HeapView { machine, system: self.system, marked: None };
+        show_call(&mut self.printer, &view, function, arguments.iter().copied().map(Node::Word))
     }
 
     fn term(&mut self, machine: &Machine, word: Word, marked: Option<Word>) -> String {

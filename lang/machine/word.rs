@@ -94,6 +94,17 @@ impl Word {
         }
     }
 
+    /// Stands for a variable in a term of a table.
+    #[inline]
+    pub fn placeholder(index: usize) -> Word {
+        Word((index as u64 + 1) << u32::BITS | Word::NONE.0)
+    }
+
+    #[inline]
+    pub fn as_placeholder(self) -> Option<usize> {
+        ((self.0 >> u32::BITS) as usize).checked_sub(1).filter(|_| self.0 as u32 == Word::NONE.0 as u32)
+    }
+
     #[inline]
     pub fn boole(value: bool) -> Word {
         if value { Word::TRUE } else { Word::FALSE }
@@ -257,6 +268,8 @@ impl Header {
     pub const NORMAL: u64 = 1 << 51;
     /// Data that was once searched in vain for purity. Only a hint.
     pub const DOUBTED: u64 = 1 << 52;
+    /// A constructor that depends on no binding that could be undone while it lives. Only a hint.
+    pub const LASTING: u64 = 1 << 53;
     /// See the note on pure code in `core`.
     pub const PURE: u64 = 1 << 63;
     pub const ID_SHIFT: u32 = 8;
@@ -268,6 +281,9 @@ impl Header {
     /// How many arguments a closure lacks.
     pub const MISSING_SHIFT: u32 = 52;
     pub const MISSING_MASK: u64 = (1 << 11) - 1;
+
+    /// It is older than any other variable. See the note on nested searches.
+    pub const STAND_IN: Header = Header::new(Kind::Variable, 0, 0).with(Header::WATCHED);
 
     #[inline]
     pub const fn new(kind: Kind, id: usize, size: usize) -> Header {
@@ -314,6 +330,17 @@ impl Header {
     #[inline]
     pub fn is(self, kind: Kind) -> bool {
         self.0 & Header::KIND_MASK == Header::new(kind, 0, 0).0
+    }
+
+    /// For the header of a variable.
+    #[inline]
+    pub fn is_stand_in(self) -> bool {
+        self.stamp() == 0
+    }
+
+    #[inline]
+    pub fn is_lasting(self) -> bool {
+        self.is(Kind::Constructor) && self.has(Header::LASTING)
     }
 
     /// Neither eager nor watched.

@@ -3,6 +3,7 @@
 mod actions;
 mod class;
 mod complement;
+mod control;
 mod exposure;
 mod features;
 mod generality;
@@ -26,6 +27,7 @@ mod typing;
 pub use actions::Actions;
 pub use class::Class;
 pub use complement::{Allowance, Coverage, Scan, coverage, expand_otherwise};
+pub use control::Control;
 pub use features::{Feature, features_of};
 pub use generality::keeps_types;
 pub use ids::{ConId, FunId, TypeId};

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::Table;
-use super::{Actions, ConId, FunId, Head, Notation, Primitive, Rule, Term, Type, TypeHead, TypeId};
+use super::{Actions, ConId, Control, FunId, Head, Notation, Primitive, Rule, Term, Type, TypeHead, TypeId};
 use crate::revisits::Revisits;
 use crate::text::{FileId, Span};
 
@@ -57,7 +57,9 @@ pub enum FunctionKind {
 #[derive(Clone, Debug)]
 pub struct Function {
     pub name: String,
+    /// It is `Function` only if the control is plain.
     pub kind: FunctionKind,
+    pub control: Control,
     pub type_variables: Vec<String>,
     pub parameters: Vec<Type>,
     pub result: Type,

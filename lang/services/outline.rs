@@ -62,7 +62,10 @@ fn declared(words: &[&str], section: &str) -> Option<(DeclarationKind, usize)> {
         ["import", name, ..] if is_name(name) => (DeclarationKind::Import, 1),
         ["data", name, ..] if is_name(name) => (DeclarationKind::Type, 1),
         ["type", name, ..] if is_name(name) && !KEYWORDS.contains(name) => (DeclarationKind::Alias, 1),
-        ["nondeterministic", "function", _, ..] => (DeclarationKind::Function, 2),
+        ["tabled", "nondeterministic", "function", _, ..] => (DeclarationKind::Function, 3),
+        ["nondeterministic" | "tabled" | "least" | "greatest", "function", _, ..] | ["tabled", "relation", _, ..] => {
+            (DeclarationKind::Function, 2)
+        }
         ["function" | "relation", name, ..] if is_name(name) => (DeclarationKind::Function, 1),
         ["lemma" | "property", name, ..] if is_name(name) => (DeclarationKind::Claim, 1),
         _ if section == "constructor" => (DeclarationKind::Constructor, 0),
@@ -103,7 +106,7 @@ pub fn outline(source: &Source) -> Vec<Declaration> {
     // A declaration at the start of a line counts even if the sentence before it is unfinished.
     let goes_on = |before: &Token, token: &Token| {
         let opens = syntax::DECLARATION_WORDS.contains(&token.text)
-            && !matches!(before.text, "private" | "nondeterministic")
+            && !matches!(before.text, "private" | "nondeterministic" | "tabled" | "least" | "greatest")
             && text[before.end()..token.start].contains('\n');
         before.text != "." && !opens
     };

@@ -62,7 +62,7 @@ fn starts_name(first: char) -> bool {
 }
 
 /// The words that can be keywords.
-pub const KEYWORDS: [&str; 33] = [
+pub const KEYWORDS: [&str; 36] = [
     "import",
     "as",
     "private",
@@ -73,6 +73,9 @@ pub const KEYWORDS: [&str; 33] = [
     "operator",
     "function",
     "nondeterministic",
+    "tabled",
+    "least",
+    "greatest",
     "relation",
     "lemma",
     "property",

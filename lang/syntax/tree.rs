@@ -66,12 +66,24 @@ pub enum ExprForm {
     },
     /// The element, then the parts of each qualifier. The first is a generator.
     Comprehension(Vec<Qualifier>),
+    /// `[t when goals]`, whose one part is `t`.
+    Answers(Goals),
     /// The parts of each statement. The last is one to perform.
     Do(Vec<Statement>),
     /// A field of the one part.
     Selection(Box<Name>),
     /// The record, then a term for each field.
     Update(Vec<Name>),
+}
+
+/// Goals inside a term.
+#[derive(Debug)]
+pub struct Goals<Form = GoalForm>(pub Vec<Tree<Form>>);
+
+impl<Form> Drop for Goals<Form> {
+    fn drop(&mut self) {
+        deep(|| self.0.clear());
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,6 +121,8 @@ pub enum GoalForm {
     Group {
         conditions: usize,
     },
+    /// `not { parts }`.
+    Negation,
     Forall(Vec<Binder>),
     Exists(Vec<Binder>),
     /// The clause, then the goal.
@@ -170,9 +184,17 @@ pub enum DefinitionKind {
     Relation,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tabling {
+    Tabled,
+    Least,
+    Greatest,
+}
+
 #[derive(Debug)]
 pub struct Definition {
     pub kind: DefinitionKind,
+    pub tabling: Option<Tabling>,
     /// An operator is as private as its `data`.
     pub is_private: bool,
     pub signature: Signature,

@@ -10,6 +10,7 @@ mod equivalence;
 mod forms;
 mod generate;
 mod grammar;
+mod nested;
 mod notes;
 mod optimiser;
 mod order;

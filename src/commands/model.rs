@@ -35,6 +35,10 @@ pub fn model(Model { files, size, imports, limits, output }: &Model, interrupt: 
             limit(outcome).iter().for_each(|stop| console.remark(stop));
             console.emit(|| json!({"type": "stopped", "outcome": outcome.name()})).map(|()| outcome.into())
         }
+        Err(ModelError::Unsupported(name, form)) => {
+            let message = format!("`{name}` uses {form}, which a least model cannot describe");
+            console.file_error("unsupported", &files[0], &message).map(|()| Status::Failure)
+        }
         Err(ModelError::TooLarge(name)) => {
             let message = format!("`{name}` has too many ground instances at size {size}; try a smaller one");
             console.file_error("too-large", &files[0], &message).map(|()| Status::Failure)

@@ -95,7 +95,7 @@ fn text(console: &Console, index: usize, step: &Step, source: &str) -> String {
         );
     }
     lines.extend(step.ending.iter().map(|ending| {
-        let style = if matches!(ending, Ending::Answer(_)) { Style::Green } else { Style::Red };
+        let style = if matches!(ending, Ending::Answer(_) | Ending::Derived(_)) { Style::Green } else { Style::Red };
         console.paint(style, &format!("     {}", pictures::describe(ending).1))
     }));
     lines.join("\n")

@@ -37,6 +37,7 @@ pub fn dot(sections: &[Section]) -> String {
             let (kind, ending) = step.ending.as_ref().map(describe).unwrap_or_default();
             let fill = match kind {
                 "answer" => "palegreen",
+                "derived" => "honeydew",
                 "failure" => "mistyrose",
                 "cut" => "lightyellow",
                 _ => "white",

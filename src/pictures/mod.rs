@@ -23,6 +23,7 @@ pub fn describe(ending: &Ending) -> (&'static str, String) {
     match ending {
         Ending::Answer(answer) => ("answer", format!("✓ {answer}")),
         Ending::Failure(reason) => ("failure", format!("✗ {reason}")),
+        Ending::Derived(result) => ("derived", format!("↳ {result}")),
         Ending::CutOff => ("cut", "✂ cut off at the bound of this round".to_owned()),
         Ending::Stopped(outcome) => ("cut", format!("✂ not explored further ({outcome})")),
     }

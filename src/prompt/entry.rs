@@ -42,6 +42,7 @@ fn opens_declaration(sentence: &[&str]) -> bool {
 
 fn is_heading(sentence: &[&str]) -> bool {
     let sentence = sentence.strip_prefix(&["private"]).unwrap_or(sentence);
+    let sentence = if let ["tabled" | "least" | "greatest", rest @ ..] = sentence { rest } else { sentence };
     matches!(sentence, [keyword, name, ..] if DECLARATION_WORDS.contains(keyword) && is_name(name))
 }
 

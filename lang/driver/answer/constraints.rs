@@ -78,7 +78,7 @@ fn without_calls(term: &Term, count: &mut usize) -> Term {
 }
 
 /// The pairs taken apart down to their variables. `None` if a call is in the way, which may make the sides differ.
-fn over_variables(pairs: Vec<(Term, Term)>) -> Option<Disequality> {
+pub fn over_variables(pairs: Vec<(Term, Term)>) -> Option<Disequality> {
     let has_calls = pairs.iter().any(|(left, right)| left.has_calls() || right.has_calls());
     let oriented = |(left, right): (Term, Term)| match left.as_variable() {
         Some(variable) => Some((variable, right)),
@@ -88,7 +88,7 @@ fn over_variables(pairs: Vec<(Term, Term)>) -> Option<Disequality> {
 }
 
 /// A quick test that needs no types. A number, a character or a list can always be chosen to differ.
-fn may_be_finite(disequality: &Disequality) -> bool {
+pub fn may_be_finite(disequality: &Disequality) -> bool {
     let is_endless = |term: &Term| {
         matches!(
             term.head(),

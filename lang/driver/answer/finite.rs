@@ -21,16 +21,7 @@ pub fn is_satisfiable(
     disequalities: &[Disequality],
     meter: &mut Meter,
 ) -> Result<bool, Halt> {
-    let mut network = Network::new(disequalities, types.len());
-    let mut census = Census { system, meter, open: Vec::new(), known: FxHashMap::default() };
-    let mut counts = vec![ENDLESS; types.len()];
-    for (variable, ty) in types.iter().enumerate() {
-        if let Some(ty) = ty.as_ref().filter(|_| !network.uses[variable].is_empty()) {
-            counts[variable] = census.count(ty, &[])?;
-        }
-    }
-    network.set_aside_roomy_variables(&counts);
-
+    let mut network = narrowed_down(system, types, disequalities, &|_| true, meter)?;
     let mut values: FxHashMap<&Type, Vec<Term>> = FxHashMap::default();
     for start in 0..disequalities.len() {
         let Some(cluster) = network.take_cluster(start) else { continue };
@@ -44,6 +35,35 @@ pub fn is_satisfiable(
         }
     }
     Ok(true)
+}
+
+/// The positions of the disequalities that cannot all be met just by choosing the variables that `are_free` last.
+pub fn without_room(
+    system: &System,
+    types: &[Option<Type>],
+    disequalities: &[Disequality],
+    are_free: &dyn Fn(VarId) -> bool,
+    meter: &Meter,
+) -> Result<Vec<usize>, Halt> {
+    let network = narrowed_down(system, types, disequalities, are_free, meter)?;
+    Ok((0..disequalities.len()).filter(|&position| !network.is_settled[position]).collect())
+}
+
+fn narrowed_down<'n>(
+    system: &System,
+    types: &[Option<Type>],
+    disequalities: &'n [Disequality],
+    are_free: &dyn Fn(VarId) -> bool,
+    meter: &Meter,
+) -> Result<Network<'n>, Halt> {
+    let mut network = Network::new(disequalities, types.len());
+    let mut census = Census { system, meter, open: Vec::new(), known: FxHashMap::default() };
+    let mut counts = vec![0; types.len()];
+    for variable in (0..types.len()).filter(|&variable| are_free(variable) && !network.uses[variable].is_empty()) {
+        counts[variable] = types[variable].as_ref().map_or(Ok(ENDLESS), |ty| census.count(ty, &[]))?;
+    }
+    network.set_aside_roomy_variables(&counts);
+    Ok(network)
 }
 
 /// Counts the values of types.

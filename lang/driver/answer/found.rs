@@ -31,6 +31,8 @@ pub enum Relation {
     Equal,
     /// Not all of them are.
     Differ,
+    /// The one pair has a goal on both sides.
+    Holds,
 }
 
 impl Relation {
@@ -38,6 +40,7 @@ impl Relation {
         let symbol = match self {
             Relation::Equal => "=",
             Relation::Differ => "\\=",
+            Relation::Holds => return pairs.into_iter().map(|(goal, _)| goal).collect(),
         };
         let (left, right): (Vec<String>, Vec<String>) = pairs.into_iter().unzip();
         match (&left[..], &right[..]) {
@@ -50,6 +53,12 @@ impl Relation {
 impl<Node> Constraint<Node> {
     pub fn differ(pairs: Vec<(Node, Node)>) -> Self {
         Constraint { relation: Relation::Differ, pairs, names: Vec::new() }
+    }
+}
+
+impl<Node: Clone> Constraint<Node> {
+    pub fn holds(goal: Node) -> Self {
+        Constraint { relation: Relation::Holds, pairs: vec![(goal.clone(), goal)], names: Vec::new() }
     }
 }
 

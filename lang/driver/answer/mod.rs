@@ -6,6 +6,7 @@ mod copy;
 mod finite;
 mod found;
 mod graph;
+mod review;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -16,6 +17,7 @@ use crate::rules::{Head, Query, System, Term, Type};
 use crate::text::Sources;
 pub use found::{Constraint, Found, Relation};
 pub use graph::{Cell, Graph};
+pub use review::{Constrained, Review};
 
 /// One answer to a query. Its terms are source text, with unbound variables numbered `_1`, `_2`, … .
 ///

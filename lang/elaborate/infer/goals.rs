@@ -36,6 +36,7 @@ impl Inference<'_> {
                 let problem = Problem::error(Code::Assumption, goal.span, "a clause with `where` is not a goal");
                 self.problems.push(problem.hint("to assume it, write `{ clause } => goal`"));
             }
+            GoalForm::Negation => flat.push(simple(Typed::Holds(self.denial(goal)))),
             GoalForm::Exists(binders) => {
                 let slots = Vec::from_iter(binders.iter().map(|binder| self.bind(binder, Binding::Local)));
                 flat.extend(slots.iter().map(|&slot| simple(Typed::Exists(slot))));

@@ -6,6 +6,7 @@ mod goals;
 mod mismatch;
 mod operators;
 mod records;
+mod searches;
 mod terms;
 mod variables;
 
@@ -21,6 +22,7 @@ use crate::rules::{Class, Solver, System, Ty, TypeId};
 use crate::syntax::tree::TypeExpr;
 use crate::text::{Code, Problem, Span};
 use records::Access;
+use searches::Pairs;
 
 /// What equations are read against.
 pub struct Reader<'a> {
@@ -41,6 +43,7 @@ struct Inference<'a> {
     visible: FxHashMap<String, Vec<SlotId>>,
     /// While a pattern of `let`, `case` or `for` is read, the first slot that it binds.
     pattern_start: Option<SlotId>,
+    pairs: Pairs,
     noted: Vec<Ty>,
     mentions: Vec<Mention<Ty>>,
     accesses: Vec<Access>,
@@ -56,26 +59,33 @@ impl Reader<'_> {
         &mut self,
         rigid: &[String],
         classes: &[Option<Class>],
-        read: impl FnOnce(&mut Inference) -> Option<T>,
+        read: impl Fn(&mut Inference) -> Option<T>,
     ) -> Option<T> {
-        let before = self.problems.len();
-        let (solver, type_variables) = Solver::constrained(rigid, classes);
-        let result = read(&mut Inference {
-            system: self.system,
-            generics: self.generics,
-            scope: self.scope,
-            problems: self.problems,
-            solver,
-            slots: Vec::new(),
-            visible: FxHashMap::default(),
-            pattern_start: None,
-            noted: Vec::new(),
-            mentions: Vec::new(),
-            accesses: Vec::new(),
-            first_order: Vec::new(),
-            type_names: rigid.iter().cloned().collect(),
-            type_variables,
-        });
+        let (before, mut pairs) = (self.problems.len(), Pairs::default());
+        let result = loop {
+            let (solver, type_variables) = Solver::constrained(rigid, classes);
+            let mut inference = Inference {
+                system: self.system,
+                generics: self.generics,
+                scope: self.scope,
+                problems: self.problems,
+                solver,
+                slots: Vec::new(),
+                visible: FxHashMap::default(),
+                pattern_start: None,
+                pairs,
+                noted: Vec::new(),
+                mentions: Vec::new(),
+                accesses: Vec::new(),
+                first_order: Vec::new(),
+                type_names: rigid.iter().cloned().collect(),
+                type_variables,
+            };
+            let result = read(&mut inference);
+            let Some(wiser) = inference.pairs.for_second_reading() else { break result };
+            pairs = wiser;
+            self.problems.truncate(before);
+        };
         if !self.problems[before..].iter().any(Problem::is_error) {
             return result;
         }
@@ -118,9 +128,10 @@ impl Inference<'_> {
         }
 
         let solver = &mut self.solver;
-        let slot = |Slot { name, binding, span, uses, eager, ty }| Slot {
+        let slot = |Slot { name, binding, is_enclosed, span, uses, eager, ty }| Slot {
             name,
             binding,
+            is_enclosed,
             span,
             uses,
             eager,

@@ -73,6 +73,7 @@ impl Inference<'_> {
             ExprForm::Let => self.bindings(expr, expected),
             ExprForm::Case { is_guarded } => self.case(expr, is_guarded, expected),
             ExprForm::Comprehension(qualifiers) => self.comprehension(expr, qualifiers, expected),
+            ExprForm::Answers(goals) => self.answers(expr, &goals.0, expected),
             ExprForm::Do(statements) => self.statements(expr, statements, expected),
             ExprForm::Selection(field) => self.selection(expr, field, expected),
             ExprForm::Update(fields) => self.update(expr, fields, expected),

@@ -13,7 +13,9 @@ const MOST_LISTED_VARIABLES: usize = 8;
 
 impl Inference<'_> {
     fn add_slot(&mut self, name: &str, binding: Option<Binding>, span: Span, ty: Ty) -> SlotId {
-        self.slots.push(Slot { name: name.to_owned(), binding, span, uses: 0, eager: false, ty });
+        let free = (binding == Some(Binding::Free) && name != "_").then_some(name);
+        let is_enclosed = self.pairs.adopt(self.slots.len(), free);
+        self.slots.push(Slot { name: name.to_owned(), binding, is_enclosed, span, uses: 0, eager: false, ty });
         if name != "_" {
             self.visible.entry(name.to_owned()).or_default().push(self.slots.len() - 1);
         }
@@ -80,7 +82,7 @@ impl Inference<'_> {
                 self.problems.push(problem.also(self.slots[earlier].span, "first here").hint(hint));
             }
             // A free variable may also be met later, so those are looked for at the end.
-            Some(outer) if self.slots[outer].binding != Some(Binding::Free) && !name.starts_with('_') => {
+            Some(outer) if !self.slots[outer].is_free_in_sentence() && !name.starts_with('_') => {
                 self.problems.push(hiding(name, span, self.slots[outer].span));
             }
             Some(_) | None => {}
@@ -96,7 +98,7 @@ impl Inference<'_> {
         if named().all(|slot| slot.binding.is_some()) {
             return;
         }
-        let free = named().filter(|slot| slot.binding == Some(Binding::Free));
+        let free = named().filter(|slot| slot.is_free_in_sentence());
         let free: FxHashMap<&str, Span> = free.map(|slot| (slot.name.as_str(), slot.span)).collect();
         let hides = |slot: &Slot<Ty>| Some(hiding(&slot.name, slot.span, *free.get(slot.name.as_str())?));
         self.problems.extend(named().filter(|slot| slot.binding.is_none()).filter_map(hides));
@@ -118,6 +120,12 @@ impl Inference<'_> {
             Some(meant) => format!("a constructor is lower-case: did you mean `{meant}`?"),
             None => format!("if that is meant, write `_` or `_{name}`"),
         }));
+    }
+}
+
+impl Slot<Ty> {
+    fn is_free_in_sentence(&self) -> bool {
+        self.binding == Some(Binding::Free) && !self.is_enclosed
     }
 }
 

@@ -87,6 +87,7 @@ impl Lowerer<'_> {
         let id = self.system.add_function(Function {
             name: declared.name.clone(),
             kind: declared.kind,
+            control: declared.control,
             type_variables: general.type_variables.clone(),
             parameters,
             result,

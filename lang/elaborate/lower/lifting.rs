@@ -4,7 +4,7 @@ use super::wording::Wording;
 use super::{Frame, Owner, Sentence};
 use crate::elaborate::typed::{Expr, SlotId, free_slots};
 use crate::rules::print::Tightness;
-use crate::rules::{Binding, FunId, Function, FunctionKind, Phrase, Piece, Rule, Term, Type};
+use crate::rules::{Binding, Control, FunId, Function, FunctionKind, Phrase, Piece, Rule, Term, Type};
 use crate::text::{Code, Problem, Span};
 
 /// Each of n nested forms may pass on n variables.
@@ -73,6 +73,7 @@ impl Sentence<'_, '_> {
         self.lowerer.system.add_function(Function {
             name,
             kind: FunctionKind::Function,
+            control: Control::Plain,
             type_variables,
             parameters,
             result,

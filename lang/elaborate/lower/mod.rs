@@ -9,9 +9,11 @@ mod comprehensions;
 mod derived;
 mod instances;
 mod lifting;
+mod otherwise;
 mod pool;
 mod priority;
 mod records;
+mod searches;
 mod statements;
 mod terms;
 mod wording;
@@ -20,7 +22,6 @@ use rustc_hash::FxHashMap;
 
 use super::generics::Generics;
 use super::typed::{self, Equation, GoalForm, Inferred, SlotId, TypeIndex};
-use super::wellformed::with_otherwise;
 use crate::rules::{Binding, Clause, FunId, Goal, Head, Query, Rule, System, Term, Type, VarId, Variable};
 use crate::stack::deep;
 use crate::text::{Problem, Sources, Span};
@@ -99,7 +100,7 @@ impl<'a> Lowerer<'a> {
             captures: 0,
             is_in_left_hand_side: false,
         };
-        for (id, slot) in inferred.slots.iter().enumerate() {
+        for (id, slot) in inferred.slots.iter().enumerate().filter(|(_, slot)| !slot.is_enclosed) {
             slot.binding.into_iter().for_each(|binding| _ = sentence.declare(id, binding, slot.eager));
         }
         sentence
@@ -125,10 +126,6 @@ impl<'a> Lowerer<'a> {
         let (value, goals) = (sentence.term(&query.value), sentence.goals(&query.goals));
         let (variables, value_type) = (sentence.frame.variables, query.value_type.clone());
         Query { value, goals, variables, value_type, span: query.inferred.span }
-    }
-
-    pub fn set_rules(&mut self, id: FunId, rules: Vec<Rule>, otherwise: Vec<Rule>) {
-        self.system[id].rules = with_otherwise(self.system, rules, otherwise, self.problems);
     }
 }
 

@@ -1,8 +1,9 @@
 //! Patterns that are tried in order, as equations that may be tried in any order.
 
 use super::Sentence;
+use super::otherwise::FOR_OTHERWISE;
 use crate::elaborate::typed::Expr;
-use crate::elaborate::wellformed::{FOR_OTHERWISE, LONGEST_QUOTED_TERM};
+use crate::elaborate::wellformed::LONGEST_QUOTED_TERM;
 use crate::rules::print::{Printer, Terms};
 use crate::rules::{Allowance, Coverage, FunId, Head, Rule, Scan, System, Term};
 use crate::rules::{coverage, expand_otherwise, overlapping_pairs};

@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::derived::Draft;
 use crate::elaborate::typed::Fields;
 use crate::rules::print::{APPLICATION, LOOSEST};
-use crate::rules::{Constructor, FunId, Function, FunctionKind, Phrase, Piece, Type};
+use crate::rules::{Constructor, Control, FunId, Function, FunctionKind, Phrase, Piece, Type};
 use crate::text::Span;
 
 impl Lowerer<'_> {
@@ -59,6 +59,7 @@ impl Lowerer<'_> {
         Function {
             name,
             kind: FunctionKind::Function,
+            control: Control::Plain,
             type_variables: (0..self.system[*owner].parameter_count).map(|index| format!("T{index}")).collect(),
             parameters,
             result,

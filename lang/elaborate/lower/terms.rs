@@ -45,6 +45,7 @@ impl Sentence<'_, '_> {
             Form::Comprehension { qualifiers, result } => {
                 self.lifting(expr, |this| this.comprehension(parts, qualifiers, *result))
             }
+            Form::Search(search) => self.lifting(expr, |this| this.search(expr, search)),
             Form::Do(statements) => self.lifting(expr, |this| this.statements(parts, statements)),
             Form::Fields(index) => {
                 let accessor = self.lowerer.accessor(&self.inferred.records[*index], parts.len() > 1, expr.span);

@@ -10,8 +10,8 @@ use crate::syntax::scan::{self, TokenKind};
 use crate::text::Span;
 
 /// After these, and before those, a term needs no parentheses.
-const OPENERS: [&str; 11] = ["(", "[", ",", "|", "=", "->", "case", "if", "then", "else", "in"];
-const CLOSERS: [&str; 13] = [")", "]", "}", ",", "|", ";", "of", "then", "else", "in", "for", "end", "if"];
+const OPENERS: [&str; 13] = ["(", "{", "when", "[", ",", "|", "=", "->", "case", "if", "then", "else", "in"];
+const CLOSERS: [&str; 14] = [")", "when", "]", "}", ",", "|", ";", "of", "then", "else", "in", "for", "end", "if"];
 
 pub(super) struct Wording {
     pub words: Arc<[Word]>,

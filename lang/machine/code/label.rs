@@ -51,6 +51,7 @@ pub struct Resume {
     pub procedure: usize,
     pub block: BlockId,
     pub saved: Vec<Register>,
+    pub marks: Vec<usize>,
     pub result: Option<Register>,
     pub role: Role,
 }
@@ -97,8 +98,10 @@ macro_rules! builtins {
 
 builtins! {
     Fail(0, 0),
-    /// The failure of pure code, which a frame may rescue. Also the code of a suspension that has no value.
+    /// The failure of pure code, which a frame may rescue.
     Raise(0, 0),
+    /// The code of a pure suspension that has no value.
+    Failed(1, 0),
     /// Reports the call that matched no equation, and fails.
     NoMatch(1, 0),
     PureNoMatch(1, 0),
@@ -175,9 +178,50 @@ builtins! {
     ResumePending(1, 1),
     /// The code of a suspension that holds the bytes of a text, and a range of them.
     Unpack(1, 0),
+    /// The site of brackets or a `not`, and a tuple of its outer terms.
+    Search(2, 0),
+    SearchPending(0, 2),
+    /// The alternative of a search's barrier.
+    SearchOver(0, 5),
+    /// The value of a search's clause.
+    Derived(1, 0),
+    /// The end of a derivation: see `Machine::conclude_derivation`.
+    Conclude(0, 3),
+    /// An index into the remarks, and a tuple of variables.
+    Remark(2, 0),
+    /// The code of the tail of a list of answers, which holds a snapshot.
+    LaterAnswers(1, 0),
+    ResumeSearch(0, 1),
+    /// The code of a suspension that holds an element, and the pairs of a disequality on it.
+    Constrained(1, 0),
+    /// The code of a suspension that holds an outer term.
+    Import(1, 0),
+    /// Gives the head normal form of the word in its frame.
+    Force(0, 1),
+    ErrandDone(1, 0),
+    /// The alternative of an errand's barrier, with its import.
+    ErrandFailed(0, 1),
+    /// An import of an outer variable, and what its stand-in has been bound to.
+    Guard(0, 2),
+    /// A variable, a demand, and the position of the next constructor to try.
+    Guess(0, 3),
+    /// The site of a tabled definition, and a tuple of arguments.
+    Tabled(2, 0),
+    TabledPending(0, 2),
+    /// The same frame, once the arguments are normal forms.
+    TabledNormal(0, 2),
+    /// The value of a table's clause. The frame holds the table, and the variables of its call.
+    Tabulate(1, 2),
+    /// The alternative of a generator's barrier.
+    GeneratorOver(0, 3),
+    /// The next answer of a complete table, and of an open one.
+    MoreAnswers(0, 4),
+    Consume(0, 4),
 }
 
 impl Builtin {
+    pub const IMPORT: Header = Builtin::Import.general_header(1);
+
     #[inline]
     pub const fn label(self) -> Label {
         Label(self as usize)
@@ -190,7 +234,11 @@ impl Builtin {
 
     /// Of a pure suspension that has this routine for its code.
     pub const fn header(self, size: usize) -> Header {
-        Header::new(Kind::Suspension, self as usize, size).with(Header::PURE)
+        self.general_header(size).with(Header::PURE)
+    }
+
+    pub const fn general_header(self, size: usize) -> Header {
+        Header::new(Kind::Suspension, self as usize, size)
     }
 }
 
@@ -203,6 +251,15 @@ impl LabelInfo {
     /// The registers in the frame of a resumption.
     pub fn saved(&self) -> &[Register] {
         self.as_resume().map_or(&[], |resume| &resume.saved)
+    }
+
+    /// The positions in its frame of the marks of choice points.
+    pub fn marks(&self) -> &[usize] {
+        match &self.target {
+            Target::Resume(resume) => &resume.marks,
+            Target::Builtin(Builtin::FactsTrial) => &[3],
+            _ => &[],
+        }
     }
 
     pub fn note(&self) -> Option<&Note> {

@@ -4,12 +4,15 @@ mod flow;
 mod formula;
 mod instruction;
 mod label;
+mod sites;
 
 pub use flow::{Live, liveness, postorder};
 pub use formula::{Formula, Source, Step, Work};
 pub use instruction::*;
 pub use label::*;
+pub use sites::{Family, Site};
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -17,7 +20,7 @@ use rustc_hash::FxHashMap;
 use super::core::Observation;
 use super::word::{Address, Header, WORD, Word};
 use crate::rules::table::Table;
-use crate::rules::{FunId, Primitive, Term};
+use crate::rules::{FunId, Primitive, Term, Type};
 
 /// Where constant terms lie in the machine's memory.
 pub const STATICS: Address = 4 << 20;
@@ -37,6 +40,11 @@ pub struct Code {
     pub simplifiers: FxHashMap<FunId, Vec<Simplifier>>,
     pub observations: Vec<Observation>,
     pub tables: Vec<Arc<Table>>,
+    pub sites: Vec<Site>,
+    /// For each constructor, if there is a site.
+    pub families: Vec<Rc<Family>>,
+    /// The types of the variables that a clause of a site remarks on.
+    pub remarks: Vec<Vec<Type>>,
     /// Whether general code can abandon an evaluation, so that its suspensions must stay whole while they run.
     pub can_abandon: bool,
     /// Whether an answer may hold a suspension.
@@ -74,6 +82,7 @@ impl Code {
 impl std::ops::Index<Label> for Code {
     type Output = LabelInfo;
 
+    #[inline]
     fn index(&self, label: Label) -> &LabelInfo {
         &self.labels[label.0]
     }

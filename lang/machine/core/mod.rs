@@ -17,7 +17,7 @@ mod walk;
 
 pub use origin::Origin;
 pub use print::print;
-pub use search::{Note, Observation, Routine, Waiting};
+pub use search::{Note, Observation, Routine, Site, Waiting};
 pub use verify::verify;
 pub use walk::Renaming;
 
@@ -27,7 +27,7 @@ use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::plan::Facts;
-use crate::rules::{ConId, FunId, Literal, Primitive, Term};
+use crate::rules::{ConId, FunId, Literal, Primitive, Term, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(pub usize);
@@ -56,6 +56,8 @@ pub struct Program<'a> {
     pub simplifiers: FxHashMap<FunId, Vec<(Term, ProcedureId)>>,
     /// Runs of ground facts.
     pub tables: Vec<Facts<'a>>,
+    pub sites: Vec<Site>,
+    pub remarks: Vec<Vec<Type>>,
     pub names: Names,
 }
 

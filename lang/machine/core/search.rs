@@ -1,5 +1,6 @@
 //! What general code asks of the machine beyond evaluation.
 
+use super::ProcedureId;
 use crate::rules::{FunId, Primitive, Term, VarId};
 use crate::text::Span;
 
@@ -14,12 +15,25 @@ pub enum Routine {
     /// Unifies its operands with each row of a table in turn, and gives that row's value. Before them comes what a
     /// choice among the rows adds to the depth.
     Facts(usize),
+    /// Brackets or a `not`, by the index of its site.
+    Search(usize),
+    Tabled(usize),
+    /// Variables whose types are at this index among the remarks.
+    Remark(usize),
     Observe(Observation),
     NeedsBinders,
     /// The value, and the variables that an answer reports.
     Answer,
     /// The steps of `main`.
     Perform,
+}
+
+/// A function whose clauses are run in a search of its own.
+pub struct Site {
+    pub function: FunId,
+    pub body: ProcedureId,
+    /// It is the guard of an `otherwise` that is dropped when an earlier equation applies.
+    pub is_exclusive: bool,
 }
 
 /// What the look-ahead before a guess may learn from a frame. Its operands are the waiting call's arguments, its marks,
@@ -57,6 +71,10 @@ pub enum Observation {
     Guessed,
     /// The left-hand side of a conditional equation has matched.
     Conditions(Span),
+    /// A site is called with these arguments.
+    Enter(usize),
+    /// A clause of a site has given a value for these arguments.
+    Derived(FunId),
     /// What the running call rewrites to.
     Rewrite {
         rule: &'static str,

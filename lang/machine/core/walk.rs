@@ -202,6 +202,7 @@ impl Program<'_> {
     pub fn reachable(&self) -> IndexSet<ProcedureId, FxBuildHasher> {
         let simplifiers = self.simplifiers.values().flatten().map(|(_, id)| id);
         let roots = [&self.entry].into_iter().chain(self.equations.values()).chain(simplifiers);
+        let roots = roots.chain(self.sites.iter().map(|site| &site.body));
         let mut found: IndexSet<ProcedureId, FxBuildHasher> = roots.copied().collect();
         let mut next = 0;
         while let Some(&id) = found.get_index(next) {

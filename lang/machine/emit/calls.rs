@@ -32,6 +32,9 @@ impl<'p> Emitter<'_, 'p> {
             Routine::Require(primitive, wanted) => return self.require(primitive, wanted, &operands, destination),
             Routine::Perform => return self.call(Builtin::Perform.into(), operands, destination),
             Routine::Answer => (Builtin::Answer, None),
+            Routine::Search(site) => (Builtin::Search, Some(site)),
+            Routine::Tabled(site) => (Builtin::Tabled, Some(site)),
+            Routine::Remark(index) => (Builtin::Remark, Some(index)),
             Routine::Facts(table) => {
                 let arguments = vec![Word::small(table as u64).into(), self.tuple(operands[1..].to_vec()), operands[0]];
                 return self.call(Builtin::Facts.into(), arguments, destination);

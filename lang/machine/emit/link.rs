@@ -1,5 +1,7 @@
 //! Decides what each frame holds, drops dead operations, and gives resumptions their labels.
 
+use rustc_hash::FxHashSet;
+
 use crate::machine::code::*;
 use crate::machine::word::Word;
 
@@ -8,6 +10,8 @@ pub struct Linker<'a> {
     pub procedure: usize,
     /// Whether the procedure is the code of a pure suspension, which is in its first register.
     pub has_owner: bool,
+    /// The registers that hold the marks of choice points.
+    pub marks: FxHashSet<Register>,
 }
 
 impl Linker<'_> {
@@ -45,7 +49,9 @@ impl Linker<'_> {
     }
 
     fn label(&mut self, resumption: &mut Resumption, saved: &Live, result: Option<Register>, role: Role) {
-        let resume = Resume { procedure: self.procedure, block: resumption.block, saved: saved.to_vec(), result, role };
+        let marks = (0..saved.len()).filter(|&slot| self.marks.contains(&saved[slot])).collect();
+        let resume =
+            Resume { procedure: self.procedure, block: resumption.block, saved: saved.to_vec(), marks, result, role };
         let target = Target::Resume(Box::new(resume));
         resumption.label = Label(self.labels.len());
         self.labels.push(LabelInfo { arity: usize::from(result.is_some()), frame_size: saved.len(), target });

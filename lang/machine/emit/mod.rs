@@ -22,7 +22,7 @@ use super::core::{self, Origin, ProcedureId, Program, Var};
 use super::plan::Plan;
 use super::word::{Header, Word};
 use crate::rules::table::Table;
-use crate::rules::{System, Term};
+use crate::rules::{FunctionKind, System, Term, Type, TypeHead, TypeId};
 use emitter::{Destination, Emitter};
 use lazy_numbers::LazyTask;
 
@@ -107,11 +107,26 @@ impl<'p> Compiler<'p> {
             let rules = rules.collect();
             self.code.simplifiers.insert(function, rules);
         }
+        self.code.sites = program.sites.iter().map(|site| self.site(site)).collect();
+        self.code.remarks = program.remarks.clone();
+        if !program.sites.is_empty() {
+            self.code.families = Family::all(self.system);
+        }
         for facts in &program.tables {
             let table = facts.table();
             self.is_too_large |= table.size() as u64 > Table::MOST_BYTES;
             self.code.tables.push(table);
         }
+    }
+
+    fn site(&mut self, &core::Site { function, body, is_exclusive }: &core::Site) -> Site {
+        let (system, body) = (self.system, self.entry(body));
+        let sample = |ty: &Type| match ty.head() {
+            TypeHead::Data(id) if id != TypeId::TUPLE => system[id].constructors.first().copied(),
+            _ => None,
+        };
+        let (control, has_value) = (system[function].control, system[function].kind != FunctionKind::Relation);
+        Site { function, control, body, has_value, is_exclusive, samples: system[function].parameters.iter().map(sample).collect() }
     }
 
     fn entry(&mut self, id: ProcedureId) -> Label {
@@ -161,7 +176,9 @@ impl<'p> Compiler<'p> {
         thread::thread_jumps(&mut blocks);
         let mut procedure = Procedure { entry, blocks, register_count, is_pure };
         let Some((index, _)) = self.code[entry].place() else { return };
-        link::Linker { labels: &mut self.code.labels, procedure: index, has_owner }.link(&mut procedure);
+        let mark = |block: &Block| if let Exit::Try { mark, .. } = block.exit { mark } else { None };
+        let marks = procedure.blocks.iter().filter_map(mark).collect();
+        link::Linker { labels: &mut self.code.labels, procedure: index, has_owner, marks }.link(&mut procedure);
         self.code.procedures[index] = procedure;
     }
 }

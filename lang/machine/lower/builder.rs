@@ -29,6 +29,8 @@ pub struct Scope {
     pub is_pure: bool,
     /// Where pure code goes on if an evaluation has no value.
     pub rescue: Option<JoinId>,
+    /// Whether it does so for all the equations, and not at the next one.
+    pub has_common_rescue: bool,
     /// Whether the term in hand has just been found not to be pure.
     pub is_impure: bool,
     /// The choice points of the later equations, outermost first.

@@ -28,6 +28,18 @@ impl Builder<'_, '_, '_> {
             }
         }
         let no_match = self.aside(|this| this.no_match(id));
+        if let Some(listed) = &tree.listed {
+            self.scope.rescue = (plan.can_fail && listed.has_alternatives).then(|| {
+                let own = (
+                    std::mem::replace(&mut self.shared, listed.shared.clone()),
+                    std::mem::replace(&mut self.eager, listed.eager.clone()),
+                );
+                let again = self.aside(|this| this.tree(&listed.root, None, None));
+                (self.shared, self.eager) = own;
+                again
+            });
+            self.scope.has_common_rescue = true;
+        }
         self.scope.waiting = (!self.scope.is_pure && plan.simplifiers.contains_key(&id)).then_some(id);
         self.tree(&tree.root, Some(no_match), None)
     }
@@ -111,6 +123,7 @@ impl Builder<'_, '_, '_> {
                     let tentative = this.aside(|this| this.tentatively(alternative, row, later));
                     this.tree(alternative, Some(later), Some(tentative))
                 }
+                None if this.scope.has_common_rescue => this.tree(alternative, Some(later), unknown),
                 None => {
                     this.scope.rescue = (unknown.is_none() && this.plan.can_fail).then_some(later);
                     this.tree(alternative, Some(later), unknown)

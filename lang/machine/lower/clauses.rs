@@ -7,7 +7,7 @@ use super::builder::Builder;
 use super::matching::{LARGEST_PATTERN, Ways, pattern_of};
 use crate::machine::core::*;
 use crate::machine::plan::repeated_calls;
-use crate::rules::{ConId, FunId, FunctionKind, Primitive, Rule, Term};
+use crate::rules::{ConId, Control, FunId, FunctionKind, Primitive, Rule, Term};
 
 /// Fewer clauses are only tested one by one.
 const FEWEST_INDEXED_CLAUSES: usize = 4;
@@ -24,7 +24,8 @@ struct Candidate<'r> {
 
 impl<'p> Builder<'_, 'p, '_> {
     pub fn clauses(&mut self, id: FunId) -> End {
-        if self.plan.system[id].kind == FunctionKind::Nondeterministic {
+        if self.plan.system[id].kind == FunctionKind::Nondeterministic && self.plan.system[id].control == Control::Plain
+        {
             self.perform(Action::Taint, Vec::new());
         }
         let row = self.define(Value::Row, Vec::new());
@@ -44,7 +45,7 @@ impl<'p> Builder<'_, 'p, '_> {
     fn candidates(&mut self, id: FunId, row: &Atom) -> Vec<Candidate<'p>> {
         let (plan, mut all) = (self.plan, Vec::new());
         for rule in &plan.rules[&id] {
-            let start = self.aside(|this| this.clause(rule));
+            let start = self.aside(|this| this.clause(id, rule));
             all.push(Candidate { rule: Some(rule), start, after_choice: start });
         }
         for &(position, facts) in plan.tables.get(&id).into_iter().flatten().rev() {
@@ -167,7 +168,7 @@ impl<'p> Builder<'_, 'p, '_> {
         }
     }
 
-    fn clause(&mut self, rule: &Rule) -> End {
+    fn clause(&mut self, function: FunId, rule: &Rule) -> End {
         self.shared = repeated_calls(self.plan, false, rule.body());
         self.eager.clear();
         self.unused_outputs.clear();
@@ -183,10 +184,12 @@ impl<'p> Builder<'_, 'p, '_> {
         }
         self.eager = (0..rule.variables.len()).filter(is_eager).collect();
 
-        let gives_true = rule.right.as_boole() == Some(true) && !self.plan.mode.is_traced;
+        let telling = self.telling_variables(function, rule);
+        let gives_true = rule.right.as_boole() == Some(true) && !self.plan.mode.is_traced && telling.is_empty();
         let last_call = rule.conditions.last().and_then(|goal| self.relation_call(goal)).filter(|_| gives_true);
         let earlier = rule.conditions.len() - usize::from(last_call.is_some());
         self.conditions(&rule.conditions[..earlier], rule.span, None);
+        self.remark(telling);
         match last_call {
             Some((id, call)) if self.is_direct(call) => self.call_relation(id, call),
             _ => {

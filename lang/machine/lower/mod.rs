@@ -5,6 +5,7 @@ mod build;
 mod builder;
 mod cases;
 mod clauses;
+mod enclosed;
 mod evaluate;
 mod goals;
 mod matching;
@@ -18,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use super::core::{Action, Atom, End, Origin, Procedure, ProcedureId, Program};
 use super::plan::{Plan, repeated_calls};
-use crate::rules::{ConId, FunId, FunctionKind, Head, Primitive, Query, Term};
+use crate::rules::{ConId, Control, FunId, FunctionKind, Head, Primitive, Query, Term};
 use builder::Builder;
 
 /// What a procedure does.
@@ -26,6 +27,9 @@ use builder::Builder;
 enum Job {
     Query,
     Function(FunId),
+    /// The clauses of a function with a search of its own, and the same for a trace.
+    Clauses(FunId),
+    Derivation(FunId),
     /// A relation, and the positions of the arguments that are outputs.
     WithOutputs(FunId, Vec<usize>),
     /// A primitive, by its equations alone.
@@ -113,6 +117,8 @@ impl Lowering<'_, '_> {
         match job {
             Job::Query => ("query".to_owned(), 0, Origin::Hidden),
             Job::Function(id) => version(*id, "", 0),
+            Job::Clauses(id) => version(*id, "/clauses", 0),
+            Job::Derivation(id) => version(*id, "/derivation", 0),
             Job::Equations(primitive) => version(primitive.row().function, "/equations", 0),
             Job::WithOutputs(id, _) => version(*id, "/outputs", 0),
             Job::Solve(id) => version(*id, "/solve", 1),
@@ -143,6 +149,9 @@ impl Builder<'_, '_, '_> {
                 self.name_parameters(&parameters);
                 self.evaluate(&Term::call(*id, parameters))
             }
+            Job::Function(id) if plan.system[*id].control != Control::Plain => self.enclosed(*id),
+            Job::Clauses(id) => self.clauses(*id),
+            Job::Derivation(id) => self.traced_derivation(*id),
             Job::Function(id) if plan.system[*id].kind != FunctionKind::Function => self.clauses(*id),
             Job::Function(id) => self.function(*id),
             Job::Equations(primitive) => {

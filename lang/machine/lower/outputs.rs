@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::builder::Builder;
 use super::{Job, Lowering};
 use crate::machine::core::{Action, End};
-use crate::rules::{FunId, Rule, Term, VarId};
+use crate::rules::{Control, FunId, Rule, Term, VarId};
 
 /// These two bound the growth of the code.
 const MOST_VERSIONS: usize = 4;
@@ -22,7 +22,12 @@ fn count_occurrences(term: &Term) -> FxHashMap<VarId, usize> {
 
 impl Lowering<'_, '_> {
     fn version(&mut self, id: FunId, outputs: Vec<usize>) -> Job {
-        if outputs.is_empty() || self.plan.rules[&id].len() > MOST_CLAUSES || self.plan.tables.contains_key(&id) {
+        let is_enclosed = self.plan.system[id].control != Control::Plain;
+        if outputs.is_empty()
+            || is_enclosed
+            || self.plan.rules[&id].len() > MOST_CLAUSES
+            || self.plan.tables.contains_key(&id)
+        {
             return Job::Function(id);
         }
         let key = (Job::WithOutputs(id, outputs), false);

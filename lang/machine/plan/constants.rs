@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::rules::{FunId, FunctionKind, Rule, System, Term};
+use crate::rules::{Control, FunId, Function, FunctionKind, Rule, System, Term};
 use crate::stack::deep;
 
 pub struct Constants<'a> {
@@ -16,10 +16,12 @@ impl<'a> Constants<'a> {
         Constants { system, values: FxHashMap::default(), enabled }
     }
 
-    pub fn prepare(&mut self, kind: FunctionKind, rule: &Rule) -> Rule {
+    pub fn prepare(&mut self, id: FunId, rule: &Rule) -> Rule {
+        let Function { kind, control, .. } = self.system[id];
         let rule = if kind == FunctionKind::Function { rule.linear() } else { rule.without_function_patterns() };
         let conditions = rule.conditions.iter().map(|goal| goal.map(&mut |term| self.inline(term))).collect();
-        Rule { right: self.inline(&rule.right), conditions, ..rule }
+        let right = if control == Control::Answers { rule.right.argument(0) } else { &rule.right };
+        Rule { right: self.inline(right), conditions, ..rule }
     }
 
     fn inline(&mut self, term: &Term) -> Term {
@@ -37,7 +39,10 @@ impl<'a> Constants<'a> {
         self.values.insert(id, None);
         let [rule] = &self.system[id].rules[..] else { return None };
         let value = deep(|| self.inline(&rule.right));
-        let is_written_out = rule.conditions.is_empty() && !value.has_calls() && !value.has_variables();
+        let is_written_out = self.system[id].control == Control::Plain
+            && rule.conditions.is_empty()
+            && !value.has_calls()
+            && !value.has_variables();
         self.values.entry(id).insert_entry(is_written_out.then_some(value)).get().clone()
     }
 }

@@ -11,6 +11,7 @@ use crate::stack::deep;
 
 pub struct Effects {
     callers: FxHashMap<FunId, Vec<FunId>>,
+    guards: FxHashSet<FunId>,
     /// Those that may choose or make a variable, though all their arguments are pure.
     choosing: FxHashSet<FunId>,
     /// Those, and the ones that may apply one of them as an unknown function.
@@ -20,12 +21,13 @@ pub struct Effects {
 }
 
 impl Effects {
-    pub fn new(system: &System, rules: &FxHashMap<FunId, Vec<Rule>>) -> Effects {
+    /// The `guards` are those of `otherwise` that only general code calls.
+    pub fn new(system: &System, rules: &FxHashMap<FunId, Vec<Rule>>, guards: FxHashSet<FunId>) -> Effects {
         let mut callers: FxHashMap<FunId, Vec<FunId>> = FxHashMap::default();
         let (mut choosers, mut appliers) = (Vec::new(), Vec::new());
         for (&id, rules) in rules {
             let searches = |rule: &Rule| introduces_variables(Some(&rule.left), &rule.conditions, &rule.right);
-            if system[id].kind != FunctionKind::Function || rules.iter().any(searches) {
+            if system[id].kind != FunctionKind::Function && !guards.contains(&id) || rules.iter().any(searches) {
                 choosers.push(id);
             }
             for term in rules.iter().flat_map(Rule::body).flat_map(|term| term.subterms(Term::has_calls)) {
@@ -41,7 +43,7 @@ impl Effects {
             spread(&callers, [appliers, choosers.clone()].concat(), &mut nondeterministic);
             spread(&callers, choosers, &mut choosing);
         }
-        Effects { callers, choosing, nondeterministic, holding_functions: holding_functions(system) }
+        Effects { callers, guards, choosing, nondeterministic, holding_functions: holding_functions(system) }
     }
 
     pub fn add_choices(&mut self, functions: impl Iterator<Item = FunId>) {
@@ -61,7 +63,8 @@ impl Effects {
     }
 
     pub fn is_pure(&self, term: &Term) -> bool {
-        self.choosing.is_empty() || term.functions().all(|id| !self.choosing.contains(&id))
+        let sets = [&self.choosing, &self.guards];
+        sets.into_iter().all(|impure| impure.is_empty() || term.functions().all(|id| !impure.contains(&id)))
     }
 
     pub fn gives_data(&self, system: &System, term: &Term) -> bool {
@@ -140,8 +143,7 @@ fn holding_functions(system: &System) -> FxHashSet<TypeId> {
     found
 }
 
-/// Whether any pure call that the query can make may have no value.
-pub fn can_fail(plan: &Plan, query: &Query) -> bool {
+pub fn has_partial_operation(term: &Term) -> bool {
     let is_partial_operation = |term: &Term| match (term.as_function().and_then(Primitive::of), term.arguments()) {
         (Some(Primitive::Divide | Primitive::Modulo), [_, divisor]) => {
             !matches!(divisor.head(), Head::Numeral(_, value) if !value.is_zero())
@@ -151,7 +153,11 @@ pub fn can_fail(plan: &Plan, query: &Query) -> bool {
         }
         (primitive, _) => primitive.is_some_and(|primitive| primitive.row().is_partial),
     };
-    let has_partial_operation = |term: &Term| term.subterms(Term::has_calls).any(is_partial_operation);
+    term.subterms(Term::has_calls).any(is_partial_operation)
+}
+
+/// Whether any pure call that the query can make may have no value.
+pub fn can_fail(plan: &Plan, query: &Query) -> bool {
     let is_written = |id: &FunId| Primitive::of(*id).is_none();
     let is_partial = |(id, tree): (&FunId, &std::rc::Rc<super::CaseTree>)| {
         is_written(id) && !matches!(*id, FunId::OR | FunId::AND) && !is_total(&tree.root)
@@ -161,7 +167,7 @@ pub fn can_fail(plan: &Plan, query: &Query) -> bool {
     has_pure_goals || plan.trees.iter().any(is_partial) || bodies.chain(query.terms()).any(has_partial_operation)
 }
 
-fn is_total(tree: &Tree) -> bool {
+pub fn is_total(tree: &Tree) -> bool {
     deep(|| match tree {
         Tree::Leaf(leaf) => leaf.goals.is_empty(),
         Tree::Switch { cases, default, is_complete, .. } => {

@@ -4,6 +4,7 @@ mod accumulators;
 mod constants;
 mod effects;
 mod leading;
+mod otherwise;
 mod shapes;
 mod sharing;
 mod tree;
@@ -74,11 +75,14 @@ pub struct Plan<'a> {
     pub agreeing: FxHashSet<FunId>,
     /// Those of them without conditions, of which any equation that matches may be taken at once.
     pub parallel: FxHashSet<FunId>,
+    pub exclusive_guards: FxHashSet<FunId>,
     pub looks_ahead: bool,
     /// Whether the whole query is pure code.
     pub is_pure: bool,
     /// Whether a pure call may have no value.
     pub can_fail: bool,
+    /// Whether a goal may be left waiting.
+    pub may_constrain: bool,
     /// Whether an answer may hold a suspension.
     pub shows_suspensions: bool,
     /// Whether an answer may hold a closure of pure code.
@@ -92,6 +96,11 @@ pub struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(system: &'a System, query: &Query, mode: Mode) -> Plan<'a> {
         let mut plan = Plan::of_rules(system, query, mode);
+        let guards = otherwise::needless_guards(&plan);
+        if !guards.is_empty() {
+            plan.effects = Effects::new(system, &plan.rules, guards);
+        }
+        plan.exclusive_guards = otherwise::exclusive_guards(&plan);
         let needs_search = !plan.effects.all_deterministic() || introduces_variables(None, &query.goals, &query.value);
         plan.has_general_trees = needs_search || mode.is_traced || mode.is_fair;
 
@@ -104,7 +113,8 @@ impl<'a> Plan<'a> {
         }
         plan.is_pure = !needs_search && query.terms().all(|term| plan.is_pure_term(term));
         plan.can_fail = effects::can_fail(&plan, query);
-        plan.shows_suspensions = !mode.performs && plan.may_show_suspensions(query, needs_search);
+        plan.may_constrain = needs_search && plan.has_constraints(query);
+        plan.shows_suspensions = !mode.performs && plan.may_show_suspensions(query);
         plan.shows_closures = plan.shows_suspensions
             || !mode.performs && plan.is_pure && !query.terms().all(|term| plan.gives_data(term));
         plan.shapes = shapes::recognise(&plan);
@@ -117,6 +127,8 @@ impl<'a> Plan<'a> {
         }
         if !plan.is_pure && !mode.is_traced {
             plan.leading = leading::analyse(&plan);
+            let tabled = plan.rules.keys().filter(|&&id| system[id].control.is_tabled());
+            plan.leading.extend(tabled.map(|&id| (id, (0..system[id].parameters.len()).collect())));
             plan.accumulators = Accumulators::new(&plan);
         }
         plan
@@ -137,7 +149,7 @@ impl<'a> Plan<'a> {
                 if run.len() >= FEWEST_FACTS_IN_A_TABLE {
                     tables.entry(id).or_default().push((prepared.len(), Facts::Written(run)));
                 } else {
-                    prepared.extend(run.iter().map(|rule| constants.prepare(kind, rule)));
+                    prepared.extend(run.iter().map(|rule| constants.prepare(id, rule)));
                 }
             }
             if let Some(table) = system.tables.get(&id) {
@@ -148,7 +160,7 @@ impl<'a> Plan<'a> {
         Plan {
             system,
             mode,
-            effects: Effects::new(system, &rules),
+            effects: Effects::new(system, &rules, FxHashSet::default()),
             rules,
             tables,
             leading: FxHashMap::default(),
@@ -157,9 +169,11 @@ impl<'a> Plan<'a> {
             simplifiers: FxHashMap::default(),
             agreeing: FxHashSet::default(),
             parallel: FxHashSet::default(),
+            exclusive_guards: FxHashSet::default(),
             looks_ahead: false,
             is_pure: false,
             can_fail: true,
+            may_constrain: true,
             shows_suspensions: true,
             shows_closures: true,
             trees: FxHashMap::default(),
@@ -195,19 +209,21 @@ impl<'a> Plan<'a> {
     }
 
     /// A variable that the value holds under constructors alone is evaluated with it. A waiting `\=` may hold anything.
-    fn may_show_suspensions(&self, query: &Query, needs_search: bool) -> bool {
+    fn may_show_suspensions(&self, query: &Query) -> bool {
         let is_data = |term: &Term| term.is_constructor_rooted() || term.as_variable().is_some();
         let evaluated: FxHashSet<_> = query.value.subterms(is_data).filter_map(Term::as_variable).collect();
-        let has_equality = |term: &Term| term.subterms(Term::has_calls).any(|part| *part.head() == Head::Equal);
-        let rules = || self.rules.values().flatten();
-        let may_constrain = || {
-            let mut goals = rules().flat_map(|rule| &rule.conditions).chain(&query.goals);
-            goals.any(|goal| matches!(goal, Goal::Differ(..)))
-                || rules().flat_map(Rule::body).chain(query.terms()).any(has_equality)
-        };
         self.mode.is_traced
             || query.shown().any(|(id, variable)| !variable.eager && !evaluated.contains(&id))
-            || needs_search && may_constrain()
+            || self.may_constrain
+    }
+
+    fn has_constraints(&self, query: &Query) -> bool {
+        let has_equality = |term: &Term| term.subterms(Term::has_calls).any(|part| *part.head() == Head::Equal);
+        let rules = || self.rules.values().flatten();
+        let mut goals = rules().flat_map(|rule| &rule.conditions).chain(&query.goals);
+        goals.any(|goal| matches!(goal, Goal::Differ(..)))
+            || rules().flat_map(Rule::body).chain(query.terms()).any(has_equality)
+            || self.rules.keys().any(|&id| self.system[id].control.is_negation())
     }
 
     fn overlaps_agree(&self, id: FunId) -> bool {

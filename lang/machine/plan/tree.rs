@@ -6,6 +6,7 @@ use dashu_int::UBig;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::otherwise::is_guard;
 use super::{Plan, is_sibling, repeated_calls};
 use crate::rules::{ConId, FunId, Goal, Head, Operator, Primitive, Rule, Term, VarId, introduces_variables};
 use crate::stack::deep;
@@ -20,6 +21,8 @@ pub struct CaseTree {
     pub eager: FxHashSet<VarId>,
     pub shared: FxHashSet<Term>,
     pub has_alternatives: bool,
+    /// If it has an `otherwise` without its guard, the tree of the other equations: for an argument that has no value.
+    pub listed: Option<Box<CaseTree>>,
 }
 
 pub enum Tree {
@@ -91,14 +94,24 @@ impl NumberCases {
 
 impl CaseTree {
     pub fn new(plan: &Plan, id: FunId, is_pure: bool) -> CaseTree {
+        let (rules, is_guard) = (&plan.rules[&id], |goal: &Goal| is_guard(plan.system, goal));
+        let first_guarded = rules.iter().position(|rule| rule.conditions.iter().any(is_guard));
+        let Some(count) = first_guarded.filter(|_| is_pure) else { return CaseTree::of(plan, id, rules, is_pure) };
+        let mut unguarded = rules.clone();
+        unguarded.iter_mut().for_each(|rule| rule.conditions.retain(|goal| !is_guard(goal)));
+        let listed = Some(Box::new(CaseTree::of(plan, id, &rules[..count], true)));
+        CaseTree { listed, ..CaseTree::of(plan, id, &unguarded, true) }
+    }
+
+    fn of(plan: &Plan, id: FunId, rules: &[Rule], is_pure: bool) -> CaseTree {
         let tree = CaseTree {
             root: Tree::Or(Vec::new()),
             eager: FxHashSet::default(),
             shared: FxHashSet::default(),
             has_alternatives: false,
+            listed: None,
         };
-        let mut builder =
-            Builder { plan, is_pure, rules: &plan.rules[&id], next_variable: plan.system[id].parameters.len(), tree };
+        let mut builder = Builder { plan, is_pure, rules, next_variable: plan.system[id].parameters.len(), tree };
         let rows = builder.rules.iter().enumerate().map(|(index, rule)| {
             let mut row = Row {
                 rule: index,

@@ -59,7 +59,7 @@ impl Machine {
                 Err(Event::Request { kind, is_complete: false })
             }
             _ if !self.store.has_slack_for(self.text.len() as u64, self.memory_limit) => Err(Event::OutOfMemory),
-            (NIL, _) if self.resume_postponed()? => Ok(Builtin::ComparePending.label()),
+            (NIL, _) if self.resume_postponed()? => self.succeed(),
             (NIL, _) => {
                 self.store.drop_choices();
                 self.store.push_frame(&[next], Builtin::Resume);

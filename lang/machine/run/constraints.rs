@@ -1,6 +1,7 @@
-//! Disequalities that wait for a variable.
+//! Goals that wait for a variable.
 //!
-//! A long one fails only if all its pairs become equal, so it watches just the first, and is read in full for an answer.
+//! A long disequality fails only if all its pairs become equal, so it watches just the first, and is read in full for an
+//! answer.
 
 use super::compare::{DIFFER, DIFFER_AT_LAST};
 use super::{Event, Machine, Next};
@@ -8,14 +9,36 @@ use crate::machine::code::Builtin;
 use crate::machine::store::Shape;
 use crate::machine::store::layout::CONSTRAINTS;
 use crate::machine::word::{Header, Word};
+use crate::rules::FunId;
 
 const MOST_WATCHED_PAIRS: usize = 8;
 
-/// The fields of a constraint: a variable that is bound when it is done with, its pairs, and whether it must be read
-/// again for an answer.
+/// The fields of a constraint: a variable that is bound when it is done with, what it is about, and its kind.
 const DONE: usize = 0;
-const PAIRS: usize = 1;
-const POSTPONED: usize = 2;
+const SUBJECT: usize = 1;
+const WAITER: usize = 2;
+
+/// One that is *postponed* must be looked at again for an answer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Waiter {
+    /// About a list of pairs.
+    Differ,
+    PostponedDiffer,
+    /// About a site, its outer terms, a variable, and a demand.
+    Negation,
+    PostponedNegation,
+    /// About an import, and the stand-in that it watches. It is in no other list.
+    Guard,
+    /// About an index into the remarks, and a tuple of variables. It watches nothing.
+    Remark,
+}
+
+impl Waiter {
+    const ALL: [Waiter; 6] = {
+        use Waiter::*;
+        [Differ, PostponedDiffer, Negation, PostponedNegation, Guard, Remark]
+    };
+}
 
 impl Machine {
     /// `waiting` is in reverse order.
@@ -25,7 +48,7 @@ impl Machine {
         let unread = if purpose.is_object() { purpose } else { Word::NONE };
         let is_long = unread != Word::NONE || pairs.len() > MOST_WATCHED_PAIRS && purpose != DIFFER_AT_LAST;
         let in_order = pairs.iter().fold(unread, |rest, &(left, right)| self.store.tuple(&[left, right, rest]));
-        let constraint = self.add_constraint(in_order, is_long);
+        let constraint = self.add_constraint(if is_long { Waiter::PostponedDiffer } else { Waiter::Differ }, in_order);
         let watched = &pairs[if is_long { pairs.len() - 1 } else { 0 }..];
         watched.iter().copied().flat_map(<[Word; 2]>::from).for_each(|side| self.watch(side, constraint));
         Ok(())
@@ -35,14 +58,18 @@ impl Machine {
         !self.store.resolve(self.store.field(constraint, DONE)).is_cell()
     }
 
-    fn is_postponed(&self, constraint: Word) -> bool {
-        self.store.field(constraint, POSTPONED) == Word::TRUE
+    fn kind(&self, constraint: Word) -> Waiter {
+        Waiter::ALL[self.store.field(constraint, WAITER).small_value() as usize]
     }
 
-    /// Gives its pairs.
-    fn retire(&mut self, constraint: Word) -> Word {
+    pub(super) fn subject(&self, constraint: Word) -> Word {
+        self.store.field(constraint, SUBJECT)
+    }
+
+    /// Gives its subject.
+    pub(super) fn retire(&mut self, constraint: Word) -> Word {
         self.store.assign(self.store.field(constraint, DONE).0, Word::TRUE);
-        self.store.field(constraint, PAIRS)
+        self.subject(constraint)
     }
 
     /// The first link of a list of constraints that is not done with.
@@ -58,9 +85,13 @@ impl Machine {
         live
     }
 
-    fn add_constraint(&mut self, pairs: Word, postponed: bool) -> Word {
+    pub(super) fn waiter(&mut self, kind: Waiter, subject: Word) -> Word {
         let done = self.store.fresh(false);
-        let constraint = self.store.tuple(&[done, pairs, Word::boole(postponed)]);
+        self.store.tuple(&[done, subject, Word::small(kind as u64)])
+    }
+
+    pub(super) fn add_constraint(&mut self, kind: Waiter, subject: Word) -> Word {
+        let constraint = self.waiter(kind, subject);
         let live = self.first_live(self.store.memory[CONSTRAINTS]);
         let all = self.store.tuple(&[constraint, live.unwrap_or(Word::NONE)]);
         self.store.assign(CONSTRAINTS, all);
@@ -68,7 +99,7 @@ impl Machine {
     }
 
     /// A variable gains its first constraint by being bound to a copy of itself that has room for a list.
-    fn watch(&mut self, side: Word, constraint: Word) {
+    pub(super) fn watch(&mut self, side: Word, constraint: Word) {
         let (variable, Shape::Variable(header)) = self.store.inspect(side) else { return };
         if header.has(Header::WATCHED) {
             let list = self.store.tuple(&[constraint, self.store.field(variable, 0)]);
@@ -84,11 +115,31 @@ impl Machine {
         let Some(link) = self.first_live(list) else { return self.succeed() };
         let constraint = self.store.field(link, 0);
         self.store.push_frame(&[self.store.field(link, 1)], Builtin::Wake);
-        let pairs = self.retire(constraint);
-        if self.is_postponed(constraint) {
-            return self.reconsider_first(pairs);
+        let subject = self.retire(constraint);
+        match self.kind(constraint) {
+            Waiter::Differ => self.reconsider(DIFFER, subject, subject),
+            Waiter::PostponedDiffer => self.reconsider_first(subject),
+            Waiter::Negation | Waiter::PostponedNegation => self.wake_negation(subject),
+            Waiter::Guard => self.guard([0, 1].map(|index| self.store.field(subject, index))),
+            Waiter::Remark => self.succeed(),
         }
-        self.reconsider(DIFFER, pairs, pairs)
+    }
+
+    /// The constraints that an unbound variable has ever had, the newest first.
+    pub(super) fn watchers(&self, variable: Word) -> impl Iterator<Item = Word> {
+        let list =
+            if self.store.header(variable).has(Header::WATCHED) { self.store.field(variable, 0) } else { Word::NONE };
+        self.links(list).map(|link| self.store.field(link, 0))
+    }
+
+    /// Whether a disequality of just these two unbound variables is waiting.
+    pub(super) fn must_differ(&self, this: Word, that: Word) -> bool {
+        let is_it = |constraint| {
+            let [left, right, rest] =
+                [0, 1, 2].map(|at| self.store.resolve(self.store.field(self.subject(constraint), at)));
+            rest == Word::NONE && ([left, right] == [this, that] || [left, right] == [that, this])
+        };
+        self.watchers(this).filter(|&it| self.kind(it) == Waiter::Differ && !self.is_done(it)).any(is_it)
     }
 
     pub(super) fn reconsider_first(&mut self, pairs: Word) -> Next {
@@ -101,7 +152,7 @@ impl Machine {
     fn reconsider(&mut self, purpose: Word, some: Word, all: Word) -> Next {
         // A call that is running cannot be evaluated again from inside itself.
         if self.store.contents(some, Word::NONE).running_suspension {
-            self.add_constraint(all, true);
+            self.add_constraint(Waiter::PostponedDiffer, all);
             return self.succeed();
         }
         self.store.push_frame(&[purpose, some, Word::NONE], Builtin::ComparePending);
@@ -113,23 +164,47 @@ impl Machine {
         all.filter(|&constraint| !self.is_done(constraint))
     }
 
+    /// Those of one kind that are still waiting, oldest first.
+    pub(super) fn live(&mut self, kind: Waiter) -> Vec<Word> {
+        self.store.charge(self.links(self.store.memory[CONSTRAINTS]).count());
+        let mut live = Vec::from_iter(self.constraints().filter(|&constraint| self.kind(constraint) == kind));
+        live.reverse();
+        live
+    }
+
     /// Leaves a frame for each constraint that must be read again for an answer, and tells whether there is one.
     pub(super) fn resume_postponed(&mut self) -> Result<bool, Event> {
-        let postponed: Vec<Word> = self.constraints().filter(|&constraint| self.is_postponed(constraint)).collect();
+        let is_postponed = |&it: &Word| matches!(self.kind(it), Waiter::PostponedDiffer | Waiter::PostponedNegation);
+        let postponed: Vec<Word> = self.constraints().filter(is_postponed).collect();
         self.reserve(6 * postponed.len())?;
         self.store.charge(self.links(self.store.memory[CONSTRAINTS]).count());
         for &constraint in &postponed {
-            let pairs = self.retire(constraint);
-            self.store.push_frame(&[DIFFER_AT_LAST, pairs, Word::NONE], Builtin::ComparePending);
+            let subject = self.retire(constraint);
+            match self.kind(constraint) {
+                Waiter::PostponedNegation => self.retry_negation(subject),
+                _ => self.store.push_frame(&[DIFFER_AT_LAST, subject, Word::NONE], Builtin::ComparePending),
+            }
         }
         Ok(!postponed.is_empty())
     }
 
-    /// The pairs of each disequality that is still waiting, oldest first.
-    pub fn waiting_constraints(&self) -> Vec<Vec<(Word, Word)>> {
-        let pairs = |constraint| self.pairs(self.store.field(constraint, PAIRS)).collect();
-        let mut all: Vec<_> = self.constraints().map(pairs).collect();
+    /// What an answer must list, oldest first.
+    pub fn waiting_goals(&self) -> Vec<WaitingGoal> {
+        let goal = |constraint| match self.kind(constraint) {
+            Waiter::Negation => {
+                let (function, arguments) = self.negated_call(self.subject(constraint));
+                WaitingGoal::Negation(function, arguments)
+            }
+            _ => WaitingGoal::Differ(self.pairs(self.subject(constraint)).collect()),
+        };
+        let mut all: Vec<_> = self.constraints().map(goal).collect();
         all.reverse();
         all
     }
+}
+
+pub enum WaitingGoal {
+    Differ(Vec<(Word, Word)>),
+    /// With a tuple of its outer terms.
+    Negation(FunId, Word),
 }

@@ -34,6 +34,26 @@ impl Machine {
         Ok(count)
     }
 
+    /// Makes suspensions of the frames that are evaluating pure ones, which others may share, on the way to `next`.
+    /// Gives where to go on, unless that cannot be done just now.
+    pub(super) fn put_off_pure_work(&mut self, next: Label) -> Result<Option<Label>, Event> {
+        let (code, top) = (&self.code, self.store.get(SP));
+        let below = |frame: &Frame| self.store.pure_frame_below(frame.start, code);
+        let frames = std::iter::successors(self.store.pure_frame_below(top, code), below);
+        let owners = frames.take_while(|_| next != Builtin::Fail.label()).filter(|frame| frame.owner(code).is_some());
+        let Some(outermost) = owners.last() else { return Ok(Some(next)) };
+        self.reserve(((3 * (top - outermost.start) + self.room_for_origins(outermost)) / WORD) as usize)?;
+        self.next = next;
+        let Some(mut inner) = self.suspend_call() else { return Ok(None) };
+        while self.store.get(SP) > outermost.start
+            && let Some(frame) = self.store.pure_frame_below(self.store.get(SP), &self.code)
+        {
+            inner = self.suspend_frame(frame, inner)?;
+        }
+        self.store.push_frame(&[inner], Builtin::Force);
+        Ok(Some(Builtin::Force.label()))
+    }
+
     /// What `keeping_origin` takes for the frames above `outermost`.
     fn room_for_origins(&self, outermost: Frame) -> u64 {
         let below = |frame: &Frame| self.store.pure_frame_below(frame.start, &self.code);
@@ -51,7 +71,7 @@ impl Machine {
         match info.target {
             _ if self.next == self.store.continuation() => Some(arguments.first().copied().unwrap_or(Word::NONE)),
             // The code of a suspension is entered through the suspension, which may have its value by then.
-            Target::Entry { .. } if self.is_about_to_enter(&arguments) => Some(arguments[0]),
+            _ if self.is_about_to_enter(&arguments) => Some(arguments[0]),
             Target::Entry { .. } => {
                 let fields = [self.next.word()].into_iter().chain(arguments);
                 Some(Word(self.store.allocate(Builtin::Restart.header(info.arity + 1), fields)))

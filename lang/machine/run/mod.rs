@@ -9,14 +9,18 @@ mod facts;
 mod interpret;
 mod lengths;
 mod look_ahead;
+mod nested;
 mod normalise;
 mod primitives;
 mod read_back;
+mod tabling;
 mod unify;
 
 use std::io;
 
+pub use constraints::WaitingGoal;
 pub use read_back::{HeapView, Node, UNKNOWN};
+pub use tabling::Lookup;
 
 use super::code::{Builtin, Code, Label, Target};
 use super::native::Native;
@@ -30,7 +34,7 @@ use crate::rules::{ConId, Cost, FunId, Primitive};
 const EARLY_STEPS: u64 = 1 << 20;
 const EARLY_STEPS_PER_FRAME: u64 = 256;
 
-/// Why the machine has stopped. It can go on after each but the last six.
+/// Why the machine has stopped. It can go on after each before `Exhausted`.
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     OutOfFuel,
@@ -53,6 +57,8 @@ pub enum Event {
         kind: ConId,
         is_complete: bool,
     },
+    /// A nested derivation has ended with disequalities.
+    Constrained,
     Exhausted,
     OutOfMemory,
     NeedsBinders,
@@ -60,6 +66,24 @@ pub enum Event {
     /// With a tuple of all the operands.
     UnboundOperand(FunId, Word),
     UnboundAction,
+    /// Brackets need a variable that cannot be guessed, in the outer term at this position.
+    UnboundOuter(FunId, usize),
+    /// A `not`, with a tuple of its outer terms, still waits at the end of a nested derivation.
+    Undecided(FunId, Word),
+    Cycle {
+        search: FunId,
+        table: usize,
+    },
+    /// A call of a `least` or `greatest` function, as a tuple, has a value with a variable.
+    UnboundBest(FunId, Word),
+    /// Two answers of one, each as a tuple of arguments and a value.
+    PartlyBettered {
+        function: FunId,
+        worse: [Word; 2],
+        better: [Word; 2],
+    },
+    /// A list of answers has been read as far as the error with this number.
+    Deferred(usize),
 }
 
 /// Where to go next, with the arguments in their registers.
@@ -81,6 +105,8 @@ pub struct Machine {
     registers: Vec<Word>,
     scratch: Vec<Word>,
     lookups: facts::Lookups,
+    nest: nested::Nest,
+    tables: tabling::Tables,
     /// The steps left until early calls are put off, and the least that this starts from.
     early_steps: u64,
     early_period: u64,
@@ -96,6 +122,8 @@ impl Machine {
         Ok(Machine {
             next: code.entry,
             native: is_native.then(|| Native::new(&code, options.stress.compile_everything)),
+            nest: nested::Nest { is_hasty: options.stress.tiny_heap, ..Default::default() },
+            tables: tabling::Tables::new(&code),
             code,
             store,
             cutoffs: 0,
@@ -112,8 +140,10 @@ impl Machine {
     }
 
     pub fn start(&mut self, bounds: Bounds) {
+        self.abandon_enclosures(0);
         self.store.reset(&self.code);
-        self.store.set(DEPTH_BOUND, Word::small(bounds.choices.into()).0.min(u32::MAX.into()));
+        self.nest.depth_bound = Word::small(bounds.choices.into()).0.min(u32::MAX.into());
+        self.store.set(DEPTH_BOUND, self.nest.depth_bound);
         (self.next, self.cutoffs, self.cells_measured) = (self.code.entry, 0, 0);
         self.early_steps = self.early_period;
     }
@@ -125,6 +155,8 @@ impl Machine {
 
     /// Gives up the branch in hand, which has not failed.
     pub fn cut_off(&mut self) {
+        self.abandon_enclosures(0);
+        self.store.has_spared_equations = true;
         if self.code.has_exclusive_choices {
             self.store.withhold_exclusive_choices(&self.code);
         }
@@ -133,9 +165,9 @@ impl Machine {
 
     /// Runs for about `allowance` steps, and says how many it took.
     pub fn run(&mut self, allowance: u64) -> (Event, u64) {
-        self.store.set(FUEL, allowance);
+        self.refuel(allowance);
         let Err(event) = self.run_until_event();
-        let steps = allowance.wrapping_sub(self.store.get(FUEL));
+        let steps = allowance.wrapping_sub(self.fuel());
         self.early_steps = self.early_steps.saturating_sub(steps);
         if matches!(event, Event::OutOfFuel) && self.early_steps == 0 && self.code.has_early_calls {
             match self.put_off_early_calls() {
@@ -155,8 +187,12 @@ impl Machine {
                 return Err(Event::OutOfMemory);
             }
             if (self.store.get(FUEL) as i64) < 0 {
-                self.next = label;
-                return Err(Event::OutOfFuel);
+                let Some(next) = self.meet_deadline(label)? else {
+                    self.next = label;
+                    return Err(Event::OutOfFuel);
+                };
+                (label, was_handed_back) = (next, was_handed_back && next == label);
+                continue;
             }
             // The native twin of a routine hands its rare cases back under its own label.
             let native = self.native.as_mut().filter(|_| !std::mem::take(&mut was_handed_back));
@@ -176,10 +212,15 @@ impl Machine {
         let (first, second, third) = (store.argument(0), store.argument(1), store.argument(2));
         match builtin {
             Builtin::Fail => Ok(store.backtrack()),
-            Builtin::Raise => Ok(store.raise(&self.code)),
+            Builtin::Raise => self.raise(),
+            Builtin::Failed => {
+                store.push_frame(&[first], Builtin::Settle);
+                self.raise()
+            }
             Builtin::NoMatch => self.report(Event::NoMatch(first), Builtin::Fail),
             Builtin::PureNoMatch => self.report(Event::NoMatch(first), Builtin::Raise),
             Builtin::Exhausted => Err(Event::Exhausted),
+            Builtin::Cutoff if !self.nest.enclosures.is_empty() => self.give_up_errand(),
             Builtin::Cutoff => {
                 self.cutoffs += 1;
                 self.cut_off();
@@ -239,33 +280,21 @@ impl Machine {
                 primitive.map_or(FAIL, |primitive| self.built_in(primitive, [left, right], true))
             }
             Builtin::Require => self.require([first, second, third, self.store.argument(3)]),
-            Builtin::RequirePending => {
-                let frame = store.pop_frame();
-                self.require(frame)
-            }
+            Builtin::RequirePending => self.with_frame(Machine::require),
             Builtin::Strip => self.strip([first, second, third]),
-            Builtin::StripPending => {
-                let frame = store.pop_frame();
-                self.strip(frame)
-            }
+            Builtin::StripPending => self.with_frame(Machine::strip),
             Builtin::NoLonger => self.no_longer(first, second),
             Builtin::NoLongerPending => {
                 let [list, bound] = store.pop_frame();
                 self.no_longer(list, bound)
             }
             Builtin::Facts => self.facts([first, second, third], true),
-            Builtin::FactsPending => {
-                let frame = store.pop_frame();
-                self.facts(frame, true)
-            }
+            Builtin::FactsPending => self.with_frame(|this, frame| this.facts(frame, true)),
             Builtin::FactsTrial => {
                 let [table, arguments, cost, mark] = store.pop_frame();
                 if store.end_trial(mark) { self.facts([table, arguments, cost], true) } else { FAIL }
             }
-            Builtin::FactsRowByRow => {
-                let frame = store.pop_frame();
-                self.facts(frame, false)
-            }
+            Builtin::FactsRowByRow => self.with_frame(|this, frame| this.facts(frame, false)),
             Builtin::MoreFacts => self.more_facts(),
             Builtin::LookAhead => self.look_ahead(),
             Builtin::Simplify => self.simplify(FunId(first.small_value() as usize), second),
@@ -280,10 +309,7 @@ impl Machine {
             }
             Builtin::AnswerPending => self.answer(),
             Builtin::Perform => self.perform(first),
-            Builtin::SpellPending => {
-                let frame = store.pop_frame();
-                self.spell(frame)
-            }
+            Builtin::SpellPending => self.with_frame(Machine::spell),
             Builtin::Resume => {
                 let [next] = store.pop_frame();
                 self.resume(next, first)
@@ -293,12 +319,40 @@ impl Machine {
                 self.resume(first, reply)
             }
             Builtin::Unpack => self.unpack(first),
+            Builtin::Search => self.search(first, second),
+            Builtin::SearchPending => self.with_frame(|this, [site, outer_terms]| this.search(site, outer_terms)),
+            Builtin::SearchOver => self.search_over(),
+            Builtin::Derived => self.derived(first),
+            Builtin::Conclude => self.with_frame(Machine::conclude_derivation),
+            Builtin::Remark => self.remark(first, second),
+            Builtin::LaterAnswers => self.later_answers(first),
+            Builtin::ResumeSearch => self.with_frame(|this, [snapshot]| this.resume_search(snapshot)),
+            Builtin::Constrained => self.constrained(first),
+            Builtin::Import => self.import(first),
+            Builtin::Force => self.with_frame(|this, [word]| this.force(word)),
+            Builtin::ErrandDone => self.finish_errand(),
+            Builtin::ErrandFailed => self.give_up_errand(),
+            Builtin::Guard => self.with_frame(Machine::guard),
+            Builtin::Guess => self.with_frame(Machine::guess),
+            Builtin::Tabled => self.tabled(first, second),
+            Builtin::TabledPending => self.with_frame(|this, [site, arguments]| this.tabled(site, arguments)),
+            Builtin::TabledNormal => self.with_frame(Machine::call_table),
+            Builtin::Tabulate => self.with_frame(|this, frame| this.tabulate(frame, first)),
+            Builtin::GeneratorOver => self.generator_over(),
+            Builtin::MoreAnswers => self.with_frame(Machine::give_answers),
+            Builtin::Consume => self.with_frame(Machine::consume),
         }
+    }
+
+    #[inline]
+    fn with_frame<const N: usize>(&mut self, routine: impl FnOnce(&mut Self, [Word; N]) -> Next) -> Next {
+        let frame = self.store.pop_frame();
+        routine(self, frame)
     }
 
     fn answer(&mut self) -> Next {
         if self.resume_postponed()? {
-            return Ok(Builtin::ComparePending.label());
+            return self.succeed();
         }
         let [answer] = self.store.pop_frame();
         self.next = Builtin::Fail.label();

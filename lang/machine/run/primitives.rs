@@ -15,10 +15,10 @@ impl Machine {
     /// A large result is made only once it `is_allowed` by the limits.
     pub(super) fn built_in(&mut self, primitive: Primitive, mut operands: [Word; 2], is_allowed: bool) -> Next {
         let row = primitive.row();
-        if primitive == Primitive::SHOW {
-            return Err(Event::Show(operands[0]));
-        }
         let frame = |[left, right]: [Word; 2]| [Word::small(row.function.0 as u64), left, right, Word::small(0)];
+        if primitive == Primitive::SHOW {
+            return self.await_operands(frame(operands)).unwrap_or(Err(Event::Show(operands[0])));
+        }
         let mut values = SmallVec::<[Head; 2]>::new();
         for (index, &sort) in row.parameters.iter().enumerate() {
             let unread = if sort == Sort::Number {
@@ -39,7 +39,8 @@ impl Machine {
         }
         let given = &operands[..row.parameters.len()];
         if values.len() < given.len() {
-            return Err(Event::UnboundOperand(row.function, self.store.tuple(given)));
+            let unbound = Event::UnboundOperand(row.function, self.store.tuple(given));
+            return self.await_operands(frame(operands)).unwrap_or(Err(unbound));
         }
         let values = SmallVec::<[&Head; 2]>::from_iter(&values);
         let cost = primitive.cost(&values);

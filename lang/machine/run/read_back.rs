@@ -1,12 +1,13 @@
 //! The heap seen as source terms. A suspension reads as the term that it was compiled from.
 
 use super::Machine;
+use super::nested::Snapshot;
 use crate::machine::code::{Builtin, Label};
 use crate::machine::core::Origin;
 use crate::machine::store::{Number, Shape};
 use crate::machine::word::{Kind, WORD, Word};
 use crate::rules::print::View;
-use crate::rules::{ConId, Head, System, Term};
+use crate::rules::{ConId, FunId, Head, System, Term};
 
 /// The variable that stands for a part that is no longer held. Only a message can show it.
 pub const UNKNOWN: usize = 0;
@@ -19,6 +20,8 @@ pub enum Node<'a> {
     Word(Word),
     /// Part of the template of a suspension or closure, whose fields give its variables.
     Template(&'a Term, Word),
+    /// A function, applied to the fields of a tuple.
+    Call(FunId, Word),
 }
 
 pub struct HeapView<'a> {
@@ -35,6 +38,7 @@ impl<'a> View for HeapView<'a> {
         let word = store.resolve(match *node {
             Node::Word(word) => word,
             Node::Template(term, owner) => self.field(owner, term.as_variable()?),
+            Node::Call(..) => return None,
         });
         word.is_pointer().then(|| (word.address() / WORD) as usize)
     }
@@ -46,12 +50,17 @@ impl<'a> View for HeapView<'a> {
             Node::Template(term, owner) => {
                 term.as_variable().is_some_and(|field| store.resolve(self.field(owner, field)) == marked)
             }
+            Node::Call(..) => false,
         })
     }
 
     fn unfold(&self, node: &Node<'a>, arguments: &mut Vec<Node<'a>>) -> Head {
         match *node {
             Node::Word(word) => self.word(word, arguments),
+            Node::Call(function, tuple) => {
+                arguments.extend(self.machine.store.fields(tuple).iter().copied().map(Node::Word));
+                Head::Function(function)
+            }
             Node::Template(term, owner) => match term.as_variable() {
                 Some(field) => self.word(self.field(owner, field), arguments),
                 None => {
@@ -78,15 +87,33 @@ impl<'a> HeapView<'a> {
         number
     }
 
+    /// What the machine's own suspensions hold. A trace also shows a stand-in as its outer variable.
+    fn inside_wrappers(&self, mut word: Word) -> Word {
+        const WRAPPERS: [usize; 3] = [Builtin::Begun as usize, Builtin::Import as usize, Builtin::Constrained as usize];
+        let Machine { store, code, .. } = self.machine;
+        loop {
+            word = match store.inspect(word) {
+                (cell, Shape::Suspension(header)) if WRAPPERS.contains(&header.id()) => self.field(cell, 0),
+                _ if let Some(outer) = self.machine.outer_of(word).filter(|_| !code.observations.is_empty()) => outer,
+                _ => return word,
+            };
+        }
+    }
+
     fn word(&self, word: Word, arguments: &mut Vec<Node<'a>>) -> Head {
         let store = &self.machine.store;
+        let word = self.inside_wrappers(word);
         let (word, header) = match store.inspect(word) {
             (Word::NONE, _) => return Head::Variable(UNKNOWN),
             (word, _) if let Some(literal) = store.as_literal(word) => return Head::Literal(literal),
             (word, Shape::Immediate) => return self.immediate(word),
             (word, Shape::Variable(_)) => return Head::Variable(word.0 as usize),
-            (word, Shape::Suspension(header)) if header.id() == Builtin::Begun as usize => {
-                return self.word(store.field(word, 0), arguments);
+            (tail, Shape::Suspension(header)) if header.id() == Builtin::LaterAnswers as usize && header.size() > 0 => {
+                let Snapshot { site, outer_terms, given, .. } = Snapshot::read(store, store.field(tail, 0));
+                let function = self.machine.code.sites[site.small_value() as usize].function;
+                arguments.extend([Node::Word(given), Node::Call(function, outer_terms)]);
+                let drop = self.system.functions.iter().position(|function| function.name == "drop");
+                return Head::Function(FunId(drop.expect("the core prelude has `drop`")));
             }
             (word, Shape::Object(header) | Shape::Suspension(header)) => (word, header),
         };

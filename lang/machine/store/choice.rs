@@ -38,36 +38,32 @@ impl Store {
         Word(self.get(DEPTH) & LOWER_HALF).small_value() as u32
     }
 
-    /// Counts a pause against this branch, and gives their number.
-    pub fn count_pause(&mut self) -> u32 {
-        self.set(DEPTH, self.get(DEPTH).wrapping_add(LOWER_HALF + 1));
-        (self.get(DEPTH) >> 32) as u32
+    /// Counts a pause against the branch whose depth is kept at `place`, and gives their number.
+    pub fn count_pause(&mut self, place: Address) -> u32 {
+        self.set(place, self.get(place).wrapping_add(LOWER_HALF + 1));
+        (self.get(place) >> 32) as u32
     }
 
+    #[inline(always)]
     pub fn push_choice(&mut self, frame: &[Word], alternative: Label) -> Word {
-        let base = self.get(SP);
-        frame.iter().for_each(|&word| self.push(word));
-        self.push(alternative.word());
-        let choice = self.get(SP) + record::SIZE;
+        let (base, link) = (self.get(SP), Word::position(self.past_barrier(self.get(SP))));
+        let choice = base + size_of_val(frame) as u64 + WORD + record::SIZE;
         self.set(CLOCK, self.get(CLOCK) + Header::TICK);
-        for (field, register) in [
-            (record::PREVIOUS, CHOICE),
-            (record::TRAIL, TRAIL),
-            (record::HP, HP),
-            (record::DEPTH, DEPTH),
-            (record::CLOCK, CLOCK),
-        ] {
-            self.set(choice - field, self.get(register) | 1);
-        }
-        self.set(choice - record::BASE, base | 1);
+        let record = record::REGISTERS.map(|register| Word(self.get(register) | 1));
+        let words = self.memory.slice_mut(base, frame.len() + record.len() + 3);
+        let (own, rest) = words.split_at_mut(frame.len());
+        own.copy_from_slice(frame);
+        rest[0] = alternative.word();
+        rest[1..=record.len()].copy_from_slice(&record);
+        rest[1 + record.len()..].copy_from_slice(&[link, Builtin::Barrier.word()]);
         self.set(CHOICE, choice);
         self.set(BOUNDARY, self.get(HP));
-        self.set(SP, choice);
-        self.push_frame(&[Word::position(self.past_barrier(base))], Builtin::Barrier);
+        self.set(SP, choice + 2 * WORD);
         Word::position(choice)
     }
 
     /// Undoes everything since the newest choice point, and gives its alternative.
+    #[inline]
     pub fn backtrack(&mut self) -> Label {
         let choice = self.get(CHOICE);
         let (mut top, bottom) = (self.get(TRAIL), self.recorded(choice, record::TRAIL));
@@ -85,6 +81,7 @@ impl Store {
         self.continuation()
     }
 
+    #[inline]
     fn forget(&mut self, choice: Address) {
         let previous = self.recorded(choice, record::PREVIOUS);
         self.set(CHOICE, previous);
@@ -97,6 +94,7 @@ impl Store {
     }
 
     /// Copies the frame that the barrier on top links to.
+    #[inline]
     pub fn cross_barrier(&mut self, code: &Code) -> Label {
         let top = self.get(SP);
         let end = self.memory[top - 2 * WORD].address();
@@ -119,6 +117,11 @@ impl Store {
         self.push_frame(&[link], Builtin::Barrier);
     }
 
+    /// Drops the frames above the newest choice point, on the way to a failure.
+    pub fn unwind_to_choice(&mut self) {
+        self.set(SP, self.get(CHOICE) + 2 * WORD);
+    }
+
     pub fn has_choices(&self) -> bool {
         self.get(CHOICE) != self.first_choice()
     }
@@ -129,12 +132,13 @@ impl Store {
         }
     }
 
-    /// Whether no variable older than `choice` was constrained since, and no nondeterministic choice made.
-    fn is_clean(&self, choice: Address) -> bool {
+    /// Whether no variable older than `choice` was constrained since, and no nondeterministic choice made. Binding a
+    /// stand-in constrains nothing.
+    pub fn is_clean(&self, choice: Address) -> bool {
         let clock = Header(self.recorded(choice, record::CLOCK)).stamp();
         (self.recorded(choice, record::TRAIL)..self.get(TRAIL)).step_by(TRAIL_ENTRY as usize).all(|entry| {
             let before = Header(self.get(entry + WORD));
-            self.get(entry) != TAINT && !(before.is(Kind::Variable) && before.stamp() < clock)
+            self.get(entry) != TAINT && !(before.is(Kind::Variable) && (1..clock).contains(&before.stamp()))
         })
     }
 
@@ -163,13 +167,18 @@ impl Store {
         }
     }
 
+    /// The mark of a resumed consumer is of no choice point.
     pub fn commit(&mut self, mark: Word, cut: bool) {
+        if mark == Word::NONE {
+            self.has_spared_equations = true;
+            return;
+        }
         let choice = mark.address();
         self.charge(((self.get(TRAIL) - self.recorded(choice, record::TRAIL)) / TRAIL_ENTRY) as usize);
         match self.is_clean(choice) {
             true if cut || choice == self.get(CHOICE) => self.cut(choice),
             true => self.memory[choice - record::SIZE - WORD] = Builtin::Fail.word(),
-            false => {}
+            false => self.has_spared_equations = true,
         }
     }
 
@@ -183,6 +192,9 @@ impl Store {
 
     /// Drops a choice point that cost no depth, if nothing has been chosen since. If not, it is the next to be tried.
     pub fn end_trial(&mut self, mark: Word) -> bool {
+        if mark == Word::NONE {
+            return false;
+        }
         let depth = self.get(mark.address() - record::DEPTH) & LOWER_HALF;
         let is_clean = self.retreat(mark);
         if is_clean {
@@ -205,7 +217,7 @@ impl Store {
     }
 
     /// Drops `choice` and all later ones, as if it had never been made.
-    fn cut(&mut self, choice: Address) {
+    pub(super) fn cut(&mut self, choice: Address) {
         let depth = (self.get(choice - record::DEPTH) & LOWER_HALF).saturating_sub(2) | 1;
         self.set(DEPTH, self.get(DEPTH) & !LOWER_HALF | depth);
         self.set(SP, self.recorded(choice, record::BASE));

@@ -21,6 +21,7 @@ pub enum Extent {
 impl Store {
     /// The machine is about to go to `next`.
     pub(super) fn evacuate(&mut self, copier: &mut Copier, extent: Extent, code: &Code, next: Label) {
+        self.trail_all_hoisted();
         let mut entry = self.get(TRAIL);
         while entry > self.regions.trail {
             entry -= TRAIL_ENTRY;
@@ -41,6 +42,7 @@ impl Store {
             code.globals.keys().for_each(|&cell| copier.update_old(&mut self.memory, cell));
         }
         copier.update_all(&mut self.memory, CONSTRAINTS..ARGUMENTS);
+        self.roots.iter_mut().for_each(|root| *root = copier.moved(&mut self.memory, *root));
         let newest = self.trace_choices(copier, active);
         if is_careful {
             self.drop_dead_weight(code, if is_major { self.regions.old[0] } else { self.regions.young() }, active);
@@ -131,7 +133,7 @@ impl Store {
             let is_collected = copier.is_collected(owner);
             let reached = if is_collected { header.is(Kind::Moved).then(|| header.destination()) } else { Some(owner) };
             let Some(owner) = reached else {
-                if header.is(Kind::Variable) {
+                if header.is(Kind::Variable) && !header.is_stand_in() {
                     oldest_dropped = oldest_dropped.min(header.stamp());
                 }
                 self.memory[address] = value;

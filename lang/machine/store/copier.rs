@@ -74,6 +74,11 @@ impl Copier {
         }
     }
 
+    /// For a word outside the memory.
+    pub fn moved(&mut self, memory: &mut Memory, word: Word) -> Word {
+        if word.is_pointer() && self.is_collected(word.0) { self.forward::<false>(memory, word) } else { word }
+    }
+
     /// For a word of the old generation. What it points to is promoted at once.
     #[inline(always)]
     pub fn update_old(&mut self, memory: &mut Memory, place: Address) {

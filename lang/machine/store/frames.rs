@@ -24,7 +24,7 @@ impl Frame {
 
 impl Store {
     #[inline]
-    fn frame_below(&self, end: Address, code: &Code) -> Frame {
+    pub(super) fn frame_below(&self, end: Address, code: &Code) -> Frame {
         let label = Label::from_word(self.memory[end - WORD]);
         Frame { start: end - (code[label].frame_size as u64 + 1) * WORD, label }
     }
@@ -49,18 +49,20 @@ impl Store {
         is_pure.then_some(frame)
     }
 
-    /// Pops frames as far as one that rescues a failure, and gives the label to go on at.
-    pub fn raise(&mut self, code: &Code) -> Label {
+    /// Pops frames as far as one that rescues a failure, and gives the label to go on at. `failed` gets their owners.
+    pub fn raise(&mut self, code: &Code, failed: &mut Vec<Word>) -> Label {
+        failed.clear();
         while let Some(frame) = self.pure_frame_below(self.get(SP), code) {
             if let Some(rescue) = code[frame.label].pure_frame().and_then(|frame| frame.rescue) {
                 let top = self.get(SP) - WORD;
                 self.memory[top] = rescue.word();
                 return rescue;
             }
-            if let Some(cell) = frame.owner(code).map(|owner| self.memory[owner])
-                && (!code.shows_suspensions || self.header(cell).id() == Builtin::Blackhole as usize)
-            {
-                self.memory[cell.0] = Builtin::Raise.header(0).word();
+            if let Some(cell) = frame.owner(code).map(|owner| self.memory[owner]) {
+                failed.push(cell);
+                if !code.shows_suspensions || self.header(cell).id() == Builtin::Blackhole as usize {
+                    self.memory[cell.0] = Builtin::Failed.header(0).word();
+                }
             }
             self.set(SP, frame.start);
             self.charge(1);

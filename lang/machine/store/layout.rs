@@ -1,12 +1,13 @@
 //! Where things are. Native code relies on every offset here.
 //!
 //! ```text
-//! registers | arguments | spills | constants | table of native code | old × 2 | survivors × 2 | nursery | stack | trail
+//! registers | arguments | spills | constants | table of native code | old × 2 | interned | survivors × 2 | nursery | stack | trail
 //! ```
 //!
 //! Younger regions lie above older ones, so one comparison tells whether an assignment must be recorded.
 
 use std::io;
+use std::ops::Range;
 
 use super::Memory;
 use crate::machine::code::{Code, Formula, Label, STATICS};
@@ -78,6 +79,8 @@ pub mod record {
     pub const DEPTH: u64 = 40;
     pub const CLOCK: u64 = 48;
     pub const SIZE: u64 = 48;
+    /// What it holds, from its start.
+    pub const REGISTERS: [u64; 6] = [super::CLOCK, super::DEPTH, super::HP, super::TRAIL, super::CHOICE, super::SP];
 }
 
 pub const SURVIVOR_SPACE: u64 = 4 << 20;
@@ -94,6 +97,8 @@ pub struct Regions {
     /// For each label its native entry and the size of its frame.
     pub table: Address,
     pub old: [Address; 2],
+    /// The terms of tables. It is empty if the code has none.
+    pub interned: Range<Address>,
     pub survivors: [Address; 2],
     pub nursery: Address,
     pub stack: Address,
@@ -106,12 +111,14 @@ impl Regions {
         let size = (capacity + SLACK + code.largest_allocation()).next_multiple_of(LARGE_PAGE);
         let table = (STATICS + code.statics.len() as u64 * WORD).next_multiple_of(1 << Label::SHIFT);
         let old = (table + ((code.labels.len() as u64) << Label::SHIFT)).next_multiple_of(LARGE_PAGE);
-        let survivors = old + 2 * size;
+        let has_tables = code.sites.iter().any(|site| site.control.is_tabled());
+        let survivors = old + (2 + u64::from(has_tables)) * size;
         let nursery = survivors + 2 * SURVIVOR_SPACE;
         Regions {
             capacity,
             table,
             old: [old, old + size],
+            interned: old + 2 * size..survivors,
             survivors: [survivors, survivors + SURVIVOR_SPACE],
             nursery,
             stack: nursery + size,
@@ -129,14 +136,32 @@ impl Regions {
         let memory = Memory::reserve(regions.end)?;
         // The start of each region keeps small pages, so that a small query stays small.
         let [first, second] = regions.old;
-        let large = [first, second, regions.survivors[0], regions.nursery, regions.stack, regions.trail, regions.end];
-        large.windows(2).for_each(|pair| memory.prefer_large_pages(pair[0] + LARGE_PAGE..pair[1]));
+        let large = [
+            first,
+            second,
+            regions.interned.start,
+            regions.survivors[0],
+            regions.nursery,
+            regions.stack,
+            regions.trail,
+            regions.end,
+        ];
+        large
+            .windows(2)
+            .filter(|pair| pair[0] < pair[1])
+            .for_each(|pair| memory.prefer_large_pages(pair[0] + LARGE_PAGE..pair[1]));
         Ok((regions, memory))
     }
 
     /// Whether the system gave less address space than `limit` bytes of memory need.
     pub fn is_cramped(&self, limit: u64) -> bool {
         self.capacity < limit.min(LARGEST_CAPACITY)
+    }
+
+    /// Whether what lies there is never moved or freed.
+    #[inline]
+    pub fn is_immortal(&self, address: Address) -> bool {
+        address < self.old[0] || self.interned.contains(&address)
     }
 
     /// Everything from here to the stack is collected every time.

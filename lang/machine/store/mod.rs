@@ -1,11 +1,14 @@
 //! The machine's state: heap, stack, trail and registers, all in one block of memory.
 
+mod barriers;
 mod choice;
 mod collect;
 mod copier;
 mod equal;
 mod frames;
 mod globals;
+mod image;
+mod interned;
 pub mod layout;
 mod literals;
 mod memory;
@@ -14,12 +17,15 @@ mod occurs;
 mod packed;
 mod policy;
 mod purity;
+mod rebuild;
 mod unify;
 
 pub use equal::{Equality, Meetings};
 pub use frames::Frame;
+pub use interned::hash_of;
 pub use memory::Memory;
 pub use numbers::Number;
+pub use rebuild::Variables;
 pub use unify::Unified;
 
 use std::io;
@@ -56,10 +62,18 @@ pub struct Store {
     pub demands: Demands,
     /// See [`Code::can_abandon`].
     pub keeps_suspensions_whole: bool,
+    /// Whether an equation has ever applied, or been cut off, without its later ones being dropped.
+    pub has_spared_equations: bool,
     /// The words of the old generation, and the global cells, that may point to a younger one.
     remembered: Vec<Address>,
     /// Memory that the machine holds outside the store.
     pub held: u64,
+    /// The terms that are held outside the store, by the images of consumers.
+    pub roots: Vec<Word>,
+    hoisted: Vec<barriers::Hoisted>,
+    interned: interned::Interned,
+    path: Vec<(Word, usize)>,
+    built: Vec<Word>,
     pairs: Vec<(Word, Word)>,
     /// The pairs that [`Store::unify_simply`] could not settle.
     pub leftovers: Vec<(Word, Word)>,
@@ -80,8 +94,14 @@ impl Store {
             regions,
             demands,
             keeps_suspensions_whole: code.can_abandon,
+            has_spared_equations: false,
             remembered: Vec::new(),
             held: statics.len() as u64 * WORD,
+            roots: Vec::new(),
+            hoisted: Vec::new(),
+            interned: Default::default(),
+            path: Vec::new(),
+            built: Vec::new(),
             pairs: Vec::new(),
             leftovers: Vec::new(),
             bound: Vec::new(),
@@ -202,6 +222,10 @@ impl Store {
 
     pub fn tuple(&mut self, fields: &[Word]) -> Word {
         self.object(Kind::Constructor, ConId::TUPLE.0, fields)
+    }
+
+    pub fn tuple_of(&mut self, fields: impl ExactSizeIterator<Item = Word>) -> Word {
+        Word::object(self.allocate(Header::new(Kind::Constructor, ConId::TUPLE.0, fields.len()), fields))
     }
 
     pub fn fresh(&mut self, eager: bool) -> Word {

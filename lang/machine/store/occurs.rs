@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::{Shape, Store};
+use crate::machine::code::Builtin;
 use crate::machine::word::{Header, Kind, Word};
 use crate::revisits::MOST_UNRECORDED;
 
@@ -124,7 +125,8 @@ impl Store {
                 object: resolved,
                 before: Counts { impure: counts.impure - usize::from(is_call), ..counts },
             });
-            for index in 0..header.size() {
+            // No inner variable is in an outer term.
+            for index in 0..if header == Builtin::IMPORT { 0 } else { header.size() } {
                 self.visits.push(Visit::Enter { word: self.field(resolved, index), under_call: under_call || is_call });
             }
         }

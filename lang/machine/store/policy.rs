@@ -65,7 +65,8 @@ impl Store {
     }
 
     fn roots_size(&self) -> u64 {
-        self.get(SP) - self.regions.stack + self.get(TRAIL) - self.regions.trail + self.remembered.len() as u64 * WORD
+        self.get(SP) - self.regions.stack + self.get(TRAIL) - self.regions.trail
+            + (self.remembered.len() + self.roots.len()) as u64 * WORD
     }
 
     /// What has survived counts twice, since collecting it needs room for a copy.

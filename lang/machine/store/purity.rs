@@ -19,8 +19,20 @@ impl Store {
         }
     }
 
+    /// With further flags, which are as permanent.
+    pub fn mark_lasting(&mut self, object: Word, flags: u64) {
+        if self.header(object).is(Kind::Constructor) {
+            self.mark(object, Header::LASTING | flags, true);
+        }
+    }
+
     /// Whether a little data that general code has built holds only pure parts. If so it is marked.
+    #[inline]
     pub fn find_pure(&mut self, root: Word) -> bool {
+        !self.header(root).has(Header::DOUBTED) && self.search_pure(root)
+    }
+
+    fn search_pure(&mut self, root: Word) -> bool {
         self.pairs.clear();
         self.pairs.push((root, Word::NONE));
         // Each entry is an object and its parent.
@@ -79,8 +91,7 @@ impl Store {
             self.remembered.push(place);
         }
         if value.0 >= self.get(BOUNDARY) && self.has_choices() {
-            self.set(FLOOR, self.get(HP));
-            self.set(BOUNDARY, self.get(HP));
+            self.keep_heap();
         }
     }
 

@@ -8,7 +8,7 @@ mod floats;
 mod table;
 
 use super::print::{Printer, Terms};
-use super::{FunId, Function, FunctionKind, Head, Notation, System, Term, Type, TypeId};
+use super::{Control, FunId, Function, FunctionKind, Head, Notation, System, Term, Type, TypeId};
 use crate::text::Span;
 pub use evaluate::Cost;
 pub use floats::{LARGEST_MULTIPLIED_EXPONENT, digest as digest_float, raise as raise_float};
@@ -138,6 +138,7 @@ impl Primitive {
         let declaration = |row: &Row| Function {
             name: row.name.to_owned(),
             kind: FunctionKind::Function,
+            control: Control::Plain,
             type_variables: Vec::from_iter(row.parameters.contains(&Sort::Any).then(|| "T".to_owned())),
             parameters: row.parameters.iter().map(|sort| sort.ty()).collect(),
             result: row.result.ty(),

@@ -61,6 +61,12 @@ impl Builder {
     fn definition(&mut self, pair: Pair, is_private: bool) -> Definition {
         let mut children = Children::of(pair.clone());
         children.optional(Rule::private_word);
+        let words = [
+            (Rule::tabled_word, Tabling::Tabled),
+            (Rule::least_word, Tabling::Least),
+            (Rule::greatest_word, Tabling::Greatest),
+        ];
+        let tabling = words.into_iter().find_map(|(word, tabling)| children.optional(word).map(|_| tabling));
         let origin = pair.clone().into_inner().find(|child| child.as_rule() == Rule::string).map(|it| self.path(it));
         let (kind, signature) = match pair.as_rule() {
             Rule::relation_opening => (DefinitionKind::Relation, pair),
@@ -71,7 +77,7 @@ impl Builder {
         };
         let signature = self.signature(signature);
         let equations = children.all(Rule::equation).map(|pair| KeptEquation::Tree(Box::new(self.equation(pair))));
-        Definition { kind, is_private, signature, equations: equations.collect(), origin }
+        Definition { kind, tabling, is_private, signature, equations: equations.collect(), origin }
     }
 
     fn signature(&mut self, pair: Pair) -> Signature {

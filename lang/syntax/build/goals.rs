@@ -52,6 +52,7 @@ impl Builder {
                 parts.extend(conditions);
                 Tree { form, parts, span }
             }
+            Rule::negation => Tree { form: GoalForm::Negation, parts: self.goals(children.expect(Rule::goals)), span },
             Rule::atom => {
                 let left = self.term(children.first());
                 let relation = if children.has(Rule::equals) { GoalForm::Equal } else { GoalForm::Differ };

@@ -97,6 +97,9 @@ impl Builder {
             Rule::decimal => ExprForm::Decimal(self.decimal(text, span)),
             Rule::character => ExprForm::Character(self.unquote(text, span).chars().next().unwrap_or(' ')),
             Rule::string => ExprForm::String(self.unquote(text, span)),
+            Rule::list if let Some(goals) = children.all(Rule::goals).next() => {
+                ExprForm::Answers(Goals(self.goals(goals)))
+            }
             Rule::list => list_form(&children),
             Rule::let_in => ExprForm::Let,
             Rule::case_of => ExprForm::Case {

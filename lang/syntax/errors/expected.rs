@@ -31,6 +31,9 @@ impl Context<'_> {
             for_word if self.is_after_qualifier() => "`for`",
             end_word if self.is_after_arm() || self.previous(0) == ";" => "`end`",
             reference | variable | open if self.expects(numeral) => "a term",
+            relation_word if self.previous(0) == "tabled" => "`relation`",
+            nondeterministic_word if self.previous(0) == "tabled" => "`nondeterministic`",
+            when_word if self.expects(close_bracket) => return None,
             data_word
             | relation_word
             | nondeterministic_word
@@ -57,7 +60,7 @@ impl Context<'_> {
             }
             lone_query | term | eager | numeral | character | string | list | parentheses | conditional
             | abstraction | lambda | if_word | open_bracket => "a term",
-            goals | goal | atom | group | quantified | forall_word | exists_word => "a goal",
+            goals | goal | atom | group | negation | quantified | forall_word | exists_word => "a goal",
             type_term | type_name | type_tuple => "a type",
             equation => "an equation",
             name | reference | signature | definition | constructor | binder => "a name",

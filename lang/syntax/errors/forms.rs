@@ -114,6 +114,9 @@ impl<'a> Context<'a> {
             }
             _ if self.expects(Rule::in_word) && !self.is_after_binding() => "a generator is written `for X in Xs`",
             _ if self.expects(Rule::equals) && self.is_in_binding() => LET,
+            _ if self.is_at_field() && self.is_in_negation() => {
+                "`not { … }` is a goal, and not a term; as a term, write `[true when goals] == []`"
+            }
             _ if self.is_at_field() => "an update names fields as they are declared: `P{Age = 31, Name = \"A\"}`",
             _ if self.is_misread("let", "in") && !self.expects(Rule::in_word) && self.expects(Rule::operator) => {
                 "a `let` needs its `in`, as in `let (A, B) = Pair in A + B`"
@@ -126,6 +129,12 @@ impl<'a> Context<'a> {
     /// Whether the error is in the pattern of a binding. Elsewhere, an `=` may be left out.
     fn is_in_binding(&self) -> bool {
         self.expects(Rule::operator) && ![Rule::stop, Rule::comma].iter().any(|&rule| self.expects(rule))
+    }
+
+    fn is_in_negation(&self) -> bool {
+        self.innermost_bracket().is_some_and(|bracket| {
+            self.before.iter().rfind(|token| token.start < bracket.start).is_some_and(|token| token.text == "not")
+        })
     }
 
     fn is_at_field(&self) -> bool {

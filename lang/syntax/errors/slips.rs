@@ -17,6 +17,10 @@ impl Context<'_> {
                 "a file in another folder is imported by its path: `import \"lib/geo.talos\".`"
             }
             "!" if after.starts_with('!') => "an element is taken with `nth`, after `import lists.`",
+            ":-" if after.starts_with("table ") => "a table is declared as in `tabled relation path(A,B:node).`",
+            "where" if self.expects(Rule::when_word) && self.expects(Rule::close_bracket) => {
+                "the answers of goals are collected as in `[X when p(X)]`"
+            }
             ":-" if previous == "." => "there are no directives; a module is loaded by `import lists.`",
             "=" | "\\=" if !self.expects(Rule::equals) && self.expects(Rule::operator) => {
                 "`=` and `\\=` make goals; inside a term, write `X == Y` or `X /= Y`"
@@ -37,7 +41,7 @@ impl Context<'_> {
             "when" | "if" if self.expects(Rule::where_word) => "an equation's conditions follow `where`",
             "where" if self.expects(Rule::when_word) => "a query's goals follow `when`",
             "!=" | "\\==" | "=\\=" => "\"differs from\" is `/=` in a term, and `\\=` as a goal",
-            "+" if previous == "\\" => "there is no negation by failure: use `\\=`, or `not` of a `boole` function",
+            "+" if previous == "\\" => "negation is written `not { goals }`",
             "&&" => "write `and`, or a comma between goals",
             "||" | ";" => "give each alternative an equation of its own, or join tests as in `X == 1 or X == 2`",
             "is" => "write `X = Y + 1`, or `!X = Y + 1` to have it evaluated at once",

@@ -22,7 +22,7 @@ pub(super) fn is_spaced(tokens: &[Token], index: usize) -> bool {
     let is_tight = |token: Token| {
         matches!(token.rule, Rule::bar | Rule::point) || token.rule == Rule::colon && token.parent != Rule::parentheses
     };
-    let hugs_inside = |brace: Token| brace.parent != Rule::group;
+    let hugs_inside = |brace: Token| !matches!(brace.parent, Rule::group | Rule::negation);
     let follows_name = token.opens()
         && matches!(
             token.parent,

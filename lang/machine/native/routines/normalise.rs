@@ -13,7 +13,7 @@ const SUSPENSION: u64 = Header::new(Kind::Suspension, 0, 0).0;
 
 impl Routines {
     pub(super) fn write_normalise(&mut self, asm: &mut Assembler) {
-        let [start, cell, object, succeed] = std::array::from_fn(|_| asm.mark());
+        let [start, cell, variable, object, succeed] = std::array::from_fn(|_| asm.mark());
         let hard = self.hand_back(asm, Builtin::Normalise);
         self.start_builtin(asm, Builtin::NormalisePending);
         asm.sub(STACK, 2 * WORD);
@@ -23,9 +23,16 @@ impl Routines {
         asm.resolve(RESULT, RCX, cell);
         sort_value(asm, succeed, hard);
         asm.jump(object);
+        asm.bind(variable);
+        asm.test_bits(RCX, Header::EAGER);
+        asm.jump_if(Flag::NOT_ZERO, succeed);
+        asm.trail(RESULT, RCX);
+        asm.or(RCX, Header::EAGER);
+        asm.mov(at(RESULT, 0), RCX);
+        asm.jump(succeed);
         asm.bind(cell);
         asm.test_bits(RCX, KIND_BITS & !SUSPENSION);
-        asm.jump_if(Flag::NOT_ZERO, hard);
+        asm.jump_if(Flag::NOT_ZERO, variable);
         asm.mov(word_at(STACK, 0), RESULT);
         asm.mov(word_at(STACK, 1), Builtin::NormalisePending.word());
         asm.add(STACK, 2 * WORD);

@@ -142,16 +142,26 @@ fn compare_shapes(asm: &mut Assembler, different: Mark) {
 /// Each way in has the header of its cell in `RCX`.
 fn variables(asm: &mut Assembler, [left_cell, right_cell]: [Mark; 2], ways: Ways) {
     let [both, with_value, bind] = std::array::from_fn(|_| asm.mark());
-    let require_plain = |asm: &mut Assembler, cell: Mark| {
+    // An eager variable asks nothing of an immediate word.
+    let require_bindable = |asm: &mut Assembler, cell: Mark, other: Gpr| {
+        let next = asm.mark();
+        let eager = asm.stub(|asm| {
+            asm.cmp8(RCX, PLAIN_VARIABLE | Header::EAGER);
+            asm.jump_if(Flag::NOT_EQUAL, ways.hard);
+            asm.test_bits(other, Word::IMMEDIATE_MASK);
+            asm.jump_if(Flag::ZERO, ways.hard);
+            asm.jump(next);
+        });
         asm.bind(cell);
         asm.cmp8(RCX, PLAIN_VARIABLE);
-        asm.jump_if(Flag::NOT_EQUAL, ways.hard);
+        asm.jump_if(Flag::NOT_EQUAL, eager);
+        asm.bind(next);
     };
-    require_plain(asm, right_cell);
+    require_bindable(asm, right_cell, RAX);
     asm.swap(RAX, RDX);
     asm.jump(with_value);
 
-    require_plain(asm, left_cell);
+    require_bindable(asm, left_cell, RDX);
     asm.resolve(RDX, RCX, both);
     asm.bind(with_value);
     asm.test_bits(RDX, Word::IMMEDIATE_MASK);
@@ -162,7 +172,9 @@ fn variables(asm: &mut Assembler, [left_cell, right_cell]: [Mark; 2], ways: Ways
     assign(asm, ways);
 
     // The younger is bound. The headers of plain variables are in the order of their stamps.
-    require_plain(asm, both);
+    asm.bind(both);
+    asm.cmp8(RCX, PLAIN_VARIABLE);
+    asm.jump_if(Flag::NOT_EQUAL, ways.hard);
     asm.cmp(at(RAX, 0), RCX);
     asm.unless(Flag::NOT_EQUAL, |asm| asm.cmp(RAX, RDX));
     asm.jump_if(Flag::EQUAL, ways.same);

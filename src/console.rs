@@ -80,7 +80,7 @@ impl Console {
     }
 
     /// Replaces the line of progress on a terminal. Empty text removes it.
-    pub fn progress(&self, text: &str) {
+    pub fn progress(text: &str) {
         if io::stderr().is_terminal() {
             _ = write!(io::stderr(), "\r\x1b[K{text}");
         }

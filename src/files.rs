@@ -32,13 +32,13 @@ pub fn read(console: &Console, paths: &[PathBuf]) -> io::Result<Option<Vec<Sourc
 }
 
 /// A program's files of facts are read within the `limits` on memory, and until those are interrupted.
-fn intake(console: Console, imports: &Imports, limits: &Options) -> Intake {
+fn intake(imports: &Imports, limits: &Options) -> Intake {
     const PATIENCE: Duration = Duration::from_millis(500);
     let (interrupt, start) = (limits.interrupt.clone(), Instant::now());
     let watcher = move |path: &Path, part: f64| {
         if start.elapsed() > PATIENCE {
             let line = format!("reading {}: {:.0}%", path.display(), 100.0 * part);
-            console.progress(if part < 1.0 { &line } else { "" });
+            Console::progress(if part < 1.0 { &line } else { "" });
         }
         !interrupt.is_raised()
     };
@@ -74,7 +74,7 @@ pub fn load(
     limits: &Options,
 ) -> io::Result<Result<Program, Status>> {
     let Some(sources) = read(console, paths)? else { return Ok(Err(Status::Failure)) };
-    let intake = intake(*console, imports, limits);
+    let intake = intake(imports, limits);
     let loaded = services::load(sources, &imports.folders(), intake, |path| read_named(path, limits.memory));
     console.diagnostics(loaded.as_ref().map_or_else(|errors| &errors[..], |program| program.warnings()))?;
     Ok(loaded.map_err(|errors| match () {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Query;
 use super::engines::{early_refusal, engine_for, memory_for_tables, refusal};
-use crate::driver::{Answer, Halt, Options, Outcome, Session, Stats};
+use crate::driver::{Answer, Halt, Options, Outcome, Search, Session, Stats};
 use crate::text::{Code, Diagnostic, Problem};
 
 /// The answers of a query, as an iterator. When it ends, [`Answers::outcome`] says why.
@@ -27,7 +27,9 @@ impl<'q> Answers<'q> {
         });
         let refused = action.or_else(|| early_refusal(system, goal, options.strategy));
         let end = refused.map(|problem| Err(Diagnostic::new(problem, &query.program.world.sources)));
-        let mut session = Session::new(engine, options.clone());
+        // Its one branch is a nested search, so further rounds would only lose its best answer so far.
+        let search = if goal.has_objective(system) { Search::Depth } else { options.search };
+        let mut session = Session::new(engine, Options { search, ..options.clone() });
         session.meter.held += memory_for_tables(system, goal, options.strategy);
         let end = end.or((session.meter.held > options.memory).then_some(Ok(Outcome::MemoryLimit)));
         Answers { query, origin: Arc::new(query.clone()), session, end }

@@ -50,7 +50,7 @@ pub fn early_refusal(system: &System, query: &Query, strategy: Strategy) -> Opti
     let message = format!("the strategy `{strategy}` cannot run {}", search.control.name());
     let problem =
         Problem::error(Code::Unsupported, query.span, message).also(search.span, "the query may come to this");
-    Some(problem.hint("brackets, `not { }` and tables work under `--strategy need`"))
+    Some(problem.hint("brackets, `not { }`, tables and objectives work under `--strategy need`"))
 }
 
 struct Machine;

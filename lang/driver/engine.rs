@@ -80,6 +80,9 @@ pub struct Meter {
     pub wants_text: bool,
     /// The last call that was seen to match no equation.
     pub unmatched_call: Option<String>,
+    /// For a query with an objective: its best answer so far, and who is told of each.
+    pub best: Option<Answer>,
+    pub on_improvement: Option<fn(&Answer)>,
     running_since: Instant,
     /// What has been charged since the limits were last looked at.
     unchecked_work: Cell<usize>,
@@ -96,10 +99,17 @@ impl Meter {
             recorder: None,
             wants_text: true,
             unmatched_call: None,
+            best: None,
+            on_improvement: None,
             running_since: Instant::now(),
             unchecked_work: Cell::new(0),
             scarce_memory: OnceCell::new(),
         }
+    }
+
+    pub fn improve(&mut self, answer: Answer) {
+        self.on_improvement.into_iter().for_each(|tell| tell(&answer));
+        self.best = Some(answer);
     }
 
     pub fn start_clock(&mut self) {

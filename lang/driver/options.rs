@@ -205,6 +205,8 @@ pub struct Stats {
     pub choices: u64,
     /// Branches that failed.
     pub failures: u64,
+    /// Runs of a constraint on integers with ranges.
+    pub propagations: u64,
     /// Time spent searching.
     pub time: Duration,
     /// If the system's limit on address space stopped the query before [`Options::memory`] did, the bytes that it left.

@@ -63,6 +63,11 @@ impl<'a> Session<'a> {
             if let Some(Halt::Limit(Outcome::MemoryLimit)) = self.halt {
                 self.meter.stats.address_space = self.meter.stats.address_space.or(self.meter.scarce_memory());
             }
+            if let Some(Halt::Limit(outcome)) = self.halt
+                && let Some(best) = self.meter.best.take().filter(|_| outcome != Outcome::Exhausted)
+            {
+                self.accept(best);
+            }
             if self.halt.is_some() {
                 self.release();
             }

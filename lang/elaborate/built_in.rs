@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use super::generics::{Dependence, Generics, Order, Source, Template};
+use super::generics::{Dependence, Generics, Order, RangingGoals, Source, Template};
 use super::prelude::is_helper;
 use super::scope::{Declarations, Entity};
-use crate::rules::{Actions, Class, Collection, FunId, Notation, Primitive, System, Type, TypeId};
+use crate::rules::print::{APPEND, LOOSEST};
+use crate::rules::{
+    Actions, Class, Collection, FunId, Notation, Phrase, Piece, Primitive, Ranging, System, Type, TypeId,
+};
 
 /// An operator that has no name in the prelude. Of several versions, this is the one on `float`.
 pub fn operator_named(system: &System, symbol: &str) -> FunId {
@@ -35,6 +38,20 @@ pub fn bind((system, generics): (&mut System, &mut Generics), own: &mut Declarat
     template.dependences[0] = dependence.unwrap_or(template.dependences[0]);
     add_primitives((system, generics), id);
     true
+}
+
+pub fn mark_constraints((system, generics): (&mut System, &mut Generics), module: &str, own: &Declarations) {
+    system.ranging.extend(Ranging::of_module(module).iter().map(|&(name, kind)| (function(own, name), kind)));
+    if module == "core" {
+        let [within, all_within, objective] = ["in'", "all-in'", "objective'"].map(|name| function(own, name));
+        generics.ranging = Some(RangingGoals { within, all_within, objective });
+        let argument = |position| Piece::Argument(position, APPEND);
+        for id in [within, all_within] {
+            let pieces = vec![argument(0), Piece::text(" in "), argument(1), Piece::text(".."), argument(2)];
+            system[id].notation = Phrase::new(LOOSEST, pieces).into();
+        }
+        system[objective].notation = Phrase::new(LOOSEST, vec![Piece::text("objective "), argument(0)]).into();
+    }
 }
 
 /// The fields of a helper constructor are no more exported than its name.

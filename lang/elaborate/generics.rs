@@ -57,6 +57,14 @@ pub struct Order {
     pub greater: ConId,
 }
 
+/// What the core prelude declares for `t in Low..High`, on one term and on a list, and for `minimizing t`.
+#[derive(Clone, Copy, Debug)]
+pub struct RangingGoals {
+    pub within: FunId,
+    pub all_within: FunId,
+    pub objective: FunId,
+}
+
 /// A type for each type variable of a template. One that stays open stands for itself.
 pub type Key = Vec<Type>;
 
@@ -68,6 +76,7 @@ pub struct Generics {
     pub accessors: FxHashMap<(Fields, bool), FunId>,
     /// The types that are ordered as the lists that these functions make of their values.
     pub listings: FxHashMap<TypeHead, FunId>,
+    pub ranging: Option<RangingGoals>,
 }
 
 impl Template {

@@ -199,6 +199,7 @@ impl<'a> Loader<'a> {
         if module == "dict" {
             built_in::order_by_entries((system, generics), own);
         }
+        built_in::mark_constraints((system, generics), module, own);
         built_in::hide_helpers(system, module, own);
         definitions
             .retain(|(id, written)| !(written.equations.is_empty() && built_in::bind((system, generics), own, *id)));

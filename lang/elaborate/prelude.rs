@@ -13,9 +13,24 @@ macro_rules! modules {
 }
 
 /// The first is always in scope.
-pub const MODULES: [(&str, &str); 16] = modules![
-    "core", "lists", "sorting", "option", "streams", "dict", "set", "text", "io", "json", "csv", "search", "strings",
-    "integers", "maps", "sets"
+pub const MODULES: [(&str, &str); 17] = modules![
+    "core",
+    "lists",
+    "sorting",
+    "option",
+    "streams",
+    "dict",
+    "set",
+    "text",
+    "io",
+    "json",
+    "csv",
+    "search",
+    "constraints",
+    "strings",
+    "integers",
+    "maps",
+    "sets"
 ];
 
 /// A name of the prelude that ends in a prime is not exported, so a new helper clashes with no program's imports.

@@ -81,6 +81,11 @@ pub enum GoalForm {
     Holds(Expr),
     Equal(Expr, Expr),
     Differ(Expr, Expr),
+    /// It stands last, in a query or in brackets.
+    Objective {
+        maximises: bool,
+        term: Expr,
+    },
     Exists(SlotId),
     Forall(SlotId),
     /// Its parts are the conditions of the clause.
@@ -183,7 +188,9 @@ pub fn terms_of(goals: &[Goal]) -> Vec<&Expr> {
     while let Some(goal) = pending.pop() {
         pending.extend(goal.parts.iter().rev());
         match &goal.form {
-            GoalForm::Holds(term) | GoalForm::Assume { head: term, .. } => terms.push(term),
+            GoalForm::Holds(term) | GoalForm::Objective { term, .. } | GoalForm::Assume { head: term, .. } => {
+                terms.push(term)
+            }
             GoalForm::Equal(left, right) | GoalForm::Differ(left, right) => terms.extend([left, right]),
             GoalForm::Exists(_) | GoalForm::Forall(_) | GoalForm::EndScope => {}
         }

@@ -110,16 +110,19 @@ impl<'a> Need<'a> {
         Ok(Box::new(machine))
     }
 
-    fn answer(&self, machine: &Machine, tuple: Word, meter: &mut Meter) -> Result<Option<Answer>, Halt> {
+    fn answer(&self, machine: &mut Machine, tuple: Word, meter: &mut Meter) -> Result<Option<Answer>, Halt> {
+        let waiting = machine.waiting_goals();
         let fields = machine.store.fields(tuple);
         let constraint = |goal| match goal {
             WaitingGoal::Differ(pairs) => Constraint::differ(nodes(pairs)),
             WaitingGoal::Negation(function, arguments) => Constraint::holds(Node::Call(function, arguments)),
+            WaitingGoal::Value(call, Word::TRUE) => Constraint::holds(Node::Origin(call)),
+            WaitingGoal::Value(call, value) => Constraint::equal(Node::Origin(call), Node::Word(value)),
         };
         let found = Found {
             value: Node::Word(fields[0]),
             variables: fields[1..].iter().copied().map(Node::Word).collect(),
-            constraints: machine.waiting_goals().into_iter().map(constraint).collect(),
+            constraints: waiting.into_iter().map(constraint).collect(),
         };
         found.answer(self.system, self.query, &HeapView { machine, system: self.system, marked: None }, meter)
     }
@@ -205,6 +208,21 @@ impl<'a> Need<'a> {
                 }
                 (Progress::Paused, None)
             }
+            Event::Propagated => {
+                meter.recorder.iter_mut().for_each(|recorder| self.tracer.show_ranges(machine, recorder));
+                (Progress::Paused, None)
+            }
+            Event::RanDry => {
+                self.tracer.run_dry();
+                (Progress::Paused, None)
+            }
+            Event::Improved(tuple) => {
+                self.answer(machine, tuple, meter)?.into_iter().for_each(|answer| meter.improve(answer));
+                (Progress::Paused, None)
+            }
+            Event::NoLowestValue => return Err(failures::no_lowest_value(self.query.span).into()),
+            Event::Unbounded(search) => return Err(failures::unbounded(system, search).into()),
+            Event::UnboundObjective(search) => return Err(failures::unbound_objective(system, search).into()),
             Event::Deferred(number) => return Err(self.deferred[number].clone()),
             Event::UnboundOuter(search, position) => {
                 return Err(failures::unbound_outer(system, search, position).into());
@@ -275,6 +293,7 @@ impl Engine for Need<'_> {
         // Asking for the next answer backtracks, but is no failure.
         stats.failures += (after[1] - before[1]).saturating_sub(after_answer.into());
         stats.narrowings += after[2] - before[2];
+        stats.propagations += std::mem::take(&mut machine.ranges.solver.propagations);
         stats.rewrites = stats.steps.saturating_sub(stats.narrowings);
         stats.depth = stats.depth.max(Word(machine.store.get(DEEPEST)).small_value());
         let progress = self.react(&mut machine, event, meter);

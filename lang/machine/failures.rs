@@ -1,10 +1,10 @@
-//! The errors of nested searches and tables.
+//! The errors of nested searches, tables and ranges.
 
 use super::explain::{show_primitive, show_term};
 use super::run::Machine;
 use super::word::Word;
 use crate::rules::{FunId, System};
-use crate::text::{Code, Problem};
+use crate::text::{Code, Problem, Span};
 
 fn call(machine: &Machine, system: &System, function: FunId, arguments: Word) -> String {
     show_primitive(machine, system, function, machine.store.fields(arguments))
@@ -51,4 +51,22 @@ pub fn partly_bettered(machine: &Machine, system: &System, function: FunId, answ
     Problem::error(Code::NoBestValue, system[function].span, format!("`{worse}` holds only in part"))
         .label(format!("`{better}` is better for some of those arguments"))
         .hint("call it with those arguments bound, or let a condition of the general equation give them values")
+}
+
+const GIVE_A_RANGE: &str = "give it a range, as in `X in -100..100`";
+
+pub fn no_lowest_value(query: Span) -> Problem {
+    Problem::error(Code::UnboundVariable, query, "`label` has come to an `int` that has no lowest value")
+        .hint(GIVE_A_RANGE)
+}
+
+pub fn unbounded(system: &System, search: FunId) -> Problem {
+    Problem::error(Code::UnboundVariable, system[search].span, "an `int` is left with a range that has no end")
+        .label("each derivation here must end with values for its constrained variables")
+        .hint(GIVE_A_RANGE)
+}
+
+pub fn unbound_objective(system: &System, search: FunId) -> Problem {
+    Problem::error(Code::NoBestValue, system[search].span, "the objective of this search holds an unbound variable")
+        .hint("let a goal bind it, or give it a range")
 }

@@ -1,7 +1,7 @@
 //! `need`: needed narrowing with sharing and simplification, compiled.
 //!
 //! `plan` analyses a query, `lower` turns it into `core`, `optimise` rewrites that, and `emit` makes `code` of it.
-//! `run` executes the code on a `store`, by interpreting it or through `native`.
+//! `run` executes the code on a `store`, by interpreting it or through `native`. It hands integers with ranges to `solver`.
 
 // A few fields and offsets serve native code alone.
 #![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code))]
@@ -18,6 +18,7 @@ mod native;
 mod optimise;
 mod plan;
 mod run;
+mod solver;
 mod store;
 mod tracer;
 mod word;

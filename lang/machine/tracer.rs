@@ -4,11 +4,12 @@ use super::code::{Builtin, Site};
 use super::core::Observation;
 use super::explain::{printer, show_call};
 use super::run::{HeapView, Lookup, Machine, Node};
+use super::solver::{Unknown, Wide};
 use super::store::layout::{GOALS, STEP};
 use super::word::Word;
 use crate::driver::{Ending, LONGEST_TRACED_TERM, Recorder, Step};
-use crate::rules::print::Printer;
-use crate::rules::{Control, FunId, FunctionKind, Query, System};
+use crate::rules::print::{Printer, Terms};
+use crate::rules::{FunId, FunctionKind, Query, System, Term};
 
 const MOST_TRACED_GOALS: usize = 12;
 
@@ -20,16 +21,19 @@ pub struct Tracer<'a> {
     mismatch: Option<String>,
     /// The cell of `!Value`.
     value: Word,
+    /// The query's variables, with their first cells.
+    names: Vec<(Word, String)>,
 }
 
 impl<'a> Tracer<'a> {
     pub fn new(system: &'a System, query: &'a Query) -> Self {
-        Tracer { system, query, printer: printer(system), mismatch: None, value: Word::NONE }
+        Tracer { system, query, printer: printer(system), mismatch: None, value: Word::NONE, names: Vec::new() }
     }
 
     pub fn observe(&mut self, machine: &mut Machine, index: usize, tuple: Word, recorder: &mut Recorder) {
         let operands = machine.store.fields(tuple).to_vec();
         machine.store.set_argument(0, machine.store.memory[GOALS]);
+        self.follow_names(machine);
         let mut step = Step::default();
         match machine.code.observations[index] {
             Observation::OuterGoals => return,
@@ -37,11 +41,9 @@ impl<'a> Tracer<'a> {
             Observation::Variables => {
                 (self.printer, self.value) = (printer(self.system), operands[self.query.variables.len()]);
                 let names = self.query.variables.iter().map(|variable| variable.name.as_str()).chain(["!Value"]);
-                return operands
-                    .iter()
-                    .zip(names)
-                    .filter(|(_, name)| *name != "_")
-                    .for_each(|(cell, name)| self.printer.name(cell.0 as usize, name.to_owned()));
+                let named = operands.iter().zip(names).filter(|(_, name)| *name != "_");
+                self.names = named.map(|(&cell, name)| (cell, name.to_owned())).collect();
+                return self.names.iter().for_each(|(cell, name)| self.printer.name(cell.0 as usize, name.clone()));
             }
             Observation::NoMatch(id) => {
                 self.mismatch = Some(format!("no equation applies to {}", self.call(machine, id, &operands)));
@@ -69,7 +71,7 @@ impl<'a> Tracer<'a> {
             Observation::Derived(id) => {
                 let value = self.term(machine, operands[0], None);
                 let result = match (self.system[id].control, self.system[id].kind) {
-                    (Control::Answers, _) => value,
+                    (control, _) if control.collects() => value,
                     (control, _) if control.is_negation() => "a solution, so this does not hold".to_owned(),
                     (_, FunctionKind::Relation) => self.call(machine, id, &operands[1..]),
                     _ => format!("{} = {value}", self.call(machine, id, &operands[1..])),
@@ -92,6 +94,54 @@ impl<'a> Tracer<'a> {
                 running(machine).into_iter().for_each(|call| machine.store.assign(call.0, operands[0]));
             }
         }
+        self.add(machine, step, recorder);
+    }
+
+    /// A variable gets its range by being bound to a new one, which takes over its name.
+    fn follow_names(&mut self, machine: &Machine) {
+        for (cell, name) in self.names.iter().rev().filter(|(cell, _)| *cell != self.value && machine.ranges.is_active)
+        {
+            if machine.formula_of(*cell).is_some() {
+                self.printer.name(machine.store.resolve(*cell).0 as usize, name.clone());
+            }
+        }
+    }
+
+    /// After [`Event::Propagated`](super::run::Event::Propagated).
+    pub fn show_ranges(&mut self, machine: &mut Machine, recorder: &mut Recorder) {
+        self.follow_names(machine);
+        let mut shrunk = std::mem::take(&mut machine.ranges.shrunk);
+        shrunk.retain(|unknown| unknown.variable(&machine.store) != Word::NONE);
+        shrunk.sort_by_key(|unknown| unknown.serial(&machine.store));
+        shrunk.dedup();
+        let bindings = shrunk.iter().take(MOST_TRACED_GOALS).map(|&unknown| self.range(machine, unknown));
+        let step = Step { rule: "propagation", bindings: bindings.collect(), ..Step::default() };
+        if !shrunk.is_empty() {
+            self.add(machine, step, recorder);
+        }
+    }
+
+    fn range(&mut self, machine: &Machine, unknown: Unknown) -> String {
+        let (store, variable) = (&machine.store, unknown.variable(&machine.store));
+        let name = match store.resolve(variable).is_cell() || !variable.is_cell() {
+            true => self.term(machine, variable, None),
+            false => self.printer.abridged(&Terms(None), &Term::variable(variable.0 as usize), LONGEST_TRACED_TERM),
+        };
+        let bound = |bound: &Wide| bound.clone().finite().map(|value| value.to_string()).unwrap_or_default();
+        let run = |[first, last]: &[Wide; 2]| {
+            if first == last { bound(first) } else { format!("{}..{}", bound(first), bound(last)) }
+        };
+        match unknown.is_fixed(store) {
+            true => format!("{name} ↦ {}", self.term(machine, variable, None)),
+            false => format!("{name} in {}", Vec::from_iter(unknown.intervals(store).iter().map(run)).join(" ∪ ")),
+        }
+    }
+
+    pub fn run_dry(&mut self) {
+        self.mismatch = Some("a range has no value left".to_owned());
+    }
+
+    fn add(&mut self, machine: &mut Machine, mut step: Step, recorder: &mut Recorder) {
         step.goal = self.goals(machine, None, MOST_TRACED_GOALS);
         step.parent = (!recorder.steps.is_empty()).then(|| self.catch_up(machine, recorder));
         machine.store.assign(STEP, Word::small(recorder.add(step) as u64));

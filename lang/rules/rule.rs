@@ -31,7 +31,7 @@ impl Variable {
         (!is_made_up).then_some(&self.ty)
     }
 
-    fn is_shown(&self) -> bool {
+    pub fn is_shown(&self) -> bool {
         self.binding == Binding::Free && !self.name.starts_with('_')
     }
 }

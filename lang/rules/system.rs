@@ -93,6 +93,7 @@ pub struct System {
     pub functions: Vec<Arc<Function>>,
     /// The relations whose facts came from a file or a host. They have no rules.
     pub tables: FxHashMap<FunId, Arc<Table>>,
+    pub ranging: FxHashMap<FunId, super::Ranging>,
     pub claims: Vec<Claim>,
     pub dialect: Dialect,
     /// The modules of the prelude that were imported.
@@ -111,6 +112,7 @@ impl Default for System {
             numeric: None,
         };
         System {
+            ranging: FxHashMap::default(),
             types: vec![
                 data("->"),
                 DataType { constructors: vec![ConId::TUPLE], ..data("") },

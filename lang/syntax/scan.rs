@@ -62,7 +62,7 @@ fn starts_name(first: char) -> bool {
 }
 
 /// The words that can be keywords.
-pub const KEYWORDS: [&str; 36] = [
+pub const KEYWORDS: [&str; 38] = [
     "import",
     "as",
     "private",
@@ -83,6 +83,8 @@ pub const KEYWORDS: [&str; 36] = [
     "where",
     "when",
     "otherwise",
+    "minimizing",
+    "maximizing",
     "expect",
     "forall",
     "exists",
@@ -127,6 +129,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
 
 fn measure(rest: &str, first: char) -> (TokenKind, usize) {
     match first {
+        '.' if rest.starts_with("..") => (TokenKind::Symbol, 2),
         '(' | ')' | '[' | ']' | ',' | '.' => (TokenKind::Symbol, 1),
         '%' => (TokenKind::Comment, rest.find('\n').unwrap_or(rest.len())),
         '/' if rest.starts_with("/*") => (TokenKind::Comment, rest[2..].find("*/").map_or(rest.len(), |at| at + 4)),

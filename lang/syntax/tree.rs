@@ -117,6 +117,13 @@ pub enum GoalForm {
     Holds(Expr),
     Equal(Expr, Expr),
     Differ(Expr, Expr),
+    /// `t in Low..High`.
+    Within(Box<[Expr; 3]>),
+    /// `minimizing t` or `maximizing t`. It stands last, in a query or in brackets.
+    Objective {
+        maximises: bool,
+        term: Expr,
+    },
     /// Braces. The last `conditions` parts follow a `where`.
     Group {
         conditions: usize,

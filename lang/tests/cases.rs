@@ -96,7 +96,7 @@ macro_rules! folders {
     };
 }
 
-folders!(core, strategies, lambda, check_verdicts, corners, costs, everyday, search);
+folders!(core, strategies, lambda, check_verdicts, corners, costs, everyday, search, constraints);
 
 #[test]
 fn no_folder_of_cases_is_left_out() {

@@ -144,7 +144,8 @@ fn the_prelude_is_clean_and_its_claims_are_proved() {
             let is_stream =
                 property == Property::Termination && (name == "streams" || is_one_of(&["range", "gcd", "lcm"]));
             let may_overflow = is_one_of(&["sum", "product", "from", "read-float", "float'"]);
-            let needs_more = is_one_of(&["head", "tail", "maximum", "minimum", "maximum-on", "minimum-on", "chunks"]);
+            let needs_more =
+                is_one_of(&["head", "tail", "maximum", "minimum", "maximum-on", "minimum-on", "chunks", "element"]);
             let is_partial = property == Property::Completeness
                 && (may_overflow || needs_more || is_one_of(&["div", "mod", "gcd", "lcm", "code-char"]));
             // An action is made of functions, and a reader goes on with what is left of its text.

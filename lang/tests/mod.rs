@@ -15,6 +15,7 @@ mod notes;
 mod optimiser;
 mod order;
 mod proofs;
+mod ranges;
 mod syntax;
 mod tables;
 mod values;

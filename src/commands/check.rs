@@ -25,8 +25,8 @@ pub fn check(
     catch_interrupts(interrupt, true);
     let limits = &limits.options(interrupt);
     let limit = run_limit(limits);
-    let verdicts = services::check(&program, limits, &mut |name| console.progress(&format!("checking {name}")));
-    console.progress("");
+    let verdicts = services::check(&program, limits, &mut |name| Console::progress(&format!("checking {name}")));
+    Console::progress("");
     if interrupt.is_raised() {
         return Ok(Status::Interrupted);
     }

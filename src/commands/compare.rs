@@ -31,10 +31,10 @@ pub fn compare(arguments: &Compare, interrupt: &Interrupt) -> io::Result<Status>
         let mut section = compare_query(console, query, number, strategies, &options)?;
         for &strategy in strategies.iter().filter(|_| arguments.html.is_some()) {
             options.strategy = strategy;
-            console.progress(&format!("tracing {strategy}"));
+            Console::progress(&format!("tracing {strategy}"));
             section.trees.push((strategy, Trace::new(query, &options, arguments.nodes)));
         }
-        console.progress("");
+        Console::progress("");
         sections.push(section);
     }
     let status = arguments
@@ -54,9 +54,9 @@ pub fn compare_query(
     let (mut options, mut runs) = (options.clone(), Vec::new());
     for (&strategy, index) in strategies.iter().zip(1..) {
         options.strategy = strategy;
-        console.progress(&format!("running {strategy} ({index} of {})", strategies.len()));
+        Console::progress(&format!("running {strategy} ({index} of {})", strategies.len()));
         let run = Run::new(query, &options);
-        console.progress("");
+        Console::progress("");
         for answer in &run.answers {
             emit_answer(console, (query, number), answer, Some(("strategy", strategy.name())))?;
         }

@@ -63,7 +63,7 @@ pub fn emit_answer(
 }
 
 pub fn done_json(number: usize, strategy: Strategy, outcome: Outcome, answers: u64, stats: &Stats) -> Value {
-    let stats = json!({"steps": stats.steps, "choices": stats.choices, "failures": stats.failures, "derivations": stats.derivations, "narrowings": stats.narrowings, "rewrites": stats.rewrites, "depth": stats.depth, "ms": milliseconds(stats)});
+    let stats = json!({"steps": stats.steps, "choices": stats.choices, "failures": stats.failures, "derivations": stats.derivations, "narrowings": stats.narrowings, "rewrites": stats.rewrites, "propagations": stats.propagations, "depth": stats.depth, "ms": milliseconds(stats)});
     json!({"type": "done", "query": number, "strategy": strategy.name(), "outcome": outcome.name(), "answers": answers, "stats": stats})
 }
 
@@ -108,14 +108,15 @@ pub fn ending(
     }
     if shows_stats {
         let counts = [(given, "answer"), (stats.steps, "step"), (stats.choices, "choice"), (stats.failures, "failure")];
-        console.remark(&format!(
-            "% {}, {} ms",
-            counts.map(|(count, noun)| plural(count, noun)).join(", "),
-            milliseconds(stats)
-        ));
+        let counts = counts.into_iter().chain((stats.propagations > 0).then_some((stats.propagations, "propagation")));
+        let counts = Vec::from_iter(counts.map(|(count, noun)| plural(count, noun)));
+        console.remark(&format!("% {}, {} ms", counts.join(", "), milliseconds(stats)));
     }
     Ok(outcome.into())
 }
+
+/// In characters, so that a line of progress does not wrap.
+const LONGEST_PROGRESS: usize = 64;
 
 /// One query that is being run.
 pub struct Report<'a> {
@@ -126,7 +127,23 @@ pub struct Report<'a> {
     pub shows_stats: bool,
 }
 
-impl Report<'_> {
+impl<'a> Report<'a> {
+    /// On a terminal, a query with an objective shows its best answer so far until it gives one or ends.
+    pub fn run(&self) -> Answers<'a> {
+        let mut answers = self.query.run(self.options);
+        talos::services::on_improvement(&mut answers, |answer| {
+            let text = String::from_iter(answer.to_string().chars().take(LONGEST_PROGRESS));
+            Console::progress(&format!("best so far: {text}"));
+        });
+        answers
+    }
+
+    pub fn clear_progress(&self) {
+        if talos::services::has_objective(self.query) {
+            Console::progress("");
+        }
+    }
+
     /// Reports the end of `answers`, of which `given` were shown.
     pub fn end(&self, answers: &Answers, given: u64) -> io::Result<Status> {
         self.conclude(
@@ -136,8 +153,12 @@ impl Report<'_> {
     }
 
     pub fn conclude(&self, end: Result<(Outcome, Stats), &Diagnostic>, given: u64) -> io::Result<Status> {
+        self.clear_progress();
         match end {
             Ok((outcome, stats)) => {
+                if given > 0 && limit(outcome, self.options).is_some() && talos::services::has_objective(self.query) {
+                    self.console.remark("this answer is the best so far, and is not proved to be the best");
+                }
                 ending(self.console, self.number, self.options, outcome, given, &stats, self.shows_stats)
             }
             Err(error) => self.console.diagnostics(std::slice::from_ref(error)).map(|()| Status::Failure),

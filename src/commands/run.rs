@@ -51,8 +51,9 @@ pub fn run(Run { proof, csv, dump, subject, settings }: &Run, interrupt: &Interr
 
 /// For a REC file, a value stands alone on its line.
 fn answer(report: &Report, is_rec: bool) -> io::Result<Status> {
-    let (console, mut answers, mut given) = (report.console, report.query.run(report.options), 0);
+    let (console, mut answers, mut given) = (report.console, report.run(), 0);
     for answer in answers.by_ref() {
+        report.clear_progress();
         given += 1;
         if console.json {
             emit_answer(console, (report.query, report.number), &answer, None)?;

@@ -1,7 +1,7 @@
 syntax iskeyword @,48-57,_,',-
 syntax keyword talosKeyword import data new constructor operator function nondeterministic relation lemma property end
 syntax keyword talosKeyword where when otherwise expect forall exists if then else and or div mod
-syntax keyword talosKeyword as private type tabled least greatest let in case of for do
+syntax keyword talosKeyword as private type tabled least greatest minimizing maximizing let in case of for do
 syntax match talosKeyword "\<from\ze\s*\""
 syntax match talosVariable "!\=\<[A-Z_][A-Za-z0-9_']*"
 syntax match talosField "\S\@1<=\.[A-Z_][A-Za-z0-9_']*"hs=s+1

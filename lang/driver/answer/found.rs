@@ -51,6 +51,10 @@ impl Relation {
 }
 
 impl<Node> Constraint<Node> {
+    pub fn equal(left: Node, right: Node) -> Self {
+        Constraint { relation: Relation::Equal, pairs: vec![(left, right)], names: Vec::new() }
+    }
+
     pub fn differ(pairs: Vec<(Node, Node)>) -> Self {
         Constraint { relation: Relation::Differ, pairs, names: Vec::new() }
     }

@@ -158,6 +158,7 @@ impl Inference<'_> {
         };
         let goals = self.goals(goals);
         self.settle_accesses();
+        self.settle_withins(true);
         self.agree_on_numbers(&elements);
         let inferred = self.finish(span);
         let value_type = self.solver.export(ty);

@@ -31,6 +31,12 @@ impl Inference<'_> {
                 self.first_order.push((ty, goal.span, COMPARED));
                 flat.push(simple(Typed::Differ(left, self.check(right, ty))));
             }
+            GoalForm::Within(terms) => flat.push(simple(Typed::Holds(self.within(terms, goal.span)))),
+            &GoalForm::Objective { maximises, ref term } => {
+                let (term, ty) = self.infer(term);
+                self.first_order.push((ty, goal.span, "ordered"));
+                flat.push(simple(Typed::Objective { maximises, term }));
+            }
             GoalForm::Group { conditions: 0 } => goal.parts.iter().for_each(|part| self.goal(part, flat)),
             GoalForm::Group { .. } => {
                 let problem = Problem::error(Code::Assumption, goal.span, "a clause with `where` is not a goal");

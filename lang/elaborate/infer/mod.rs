@@ -5,6 +5,7 @@ mod forms;
 mod goals;
 mod mismatch;
 mod operators;
+mod ranges;
 mod records;
 mod searches;
 mod terms;
@@ -21,6 +22,7 @@ use super::typed::{Inferred, Mention, Slot, SlotId, TypeIndex};
 use crate::rules::{Class, Solver, System, Ty, TypeId};
 use crate::syntax::tree::TypeExpr;
 use crate::text::{Code, Problem, Span};
+use ranges::Within;
 use records::Access;
 use searches::Pairs;
 
@@ -47,6 +49,7 @@ struct Inference<'a> {
     noted: Vec<Ty>,
     mentions: Vec<Mention<Ty>>,
     accesses: Vec<Access>,
+    withins: Vec<Within>,
     /// The types that must hold no function, with what is done to their values. They are judged once they are known.
     first_order: Vec<(Ty, Span, &'static str)>,
     type_names: IndexSet<String>,
@@ -77,6 +80,7 @@ impl Reader<'_> {
                 noted: Vec::new(),
                 mentions: Vec::new(),
                 accesses: Vec::new(),
+                withins: Vec::new(),
                 first_order: Vec::new(),
                 type_names: rigid.iter().cloned().collect(),
                 type_variables,
@@ -116,6 +120,7 @@ impl Inference<'_> {
     /// Decides what was left open.
     fn settle(&mut self) {
         self.settle_accesses();
+        self.settle_withins(true);
         self.order_numbers_by_default();
     }
 

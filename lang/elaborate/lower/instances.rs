@@ -96,6 +96,9 @@ impl Lowerer<'_> {
             notation: declared.notation.clone(),
             span: declared.span,
         });
+        if let Some(&kind) = self.system.ranging.get(&template) {
+            self.system.ranging.insert(id, kind);
+        }
         self.requests.push(Request { template, key: key.clone(), id, origin });
         self.generics.instances.insert(entry, id);
         id

@@ -125,7 +125,11 @@ impl<'a> Lowerer<'a> {
         let mut sentence = self.sentence(&query.inferred, Owner::Named("query"), &[]);
         let (value, goals) = (sentence.term(&query.value), sentence.goals(&query.goals));
         let (variables, value_type) = (sentence.frame.variables, query.value_type.clone());
-        Query { value, goals, variables, value_type, span: query.inferred.span }
+        let lowered = Query { value, goals, variables, value_type, span: query.inferred.span };
+        match searches::direction(&query.goals) {
+            Some(maximises) => self.best_answer_of(lowered, maximises),
+            None => lowered,
+        }
     }
 }
 
@@ -177,7 +181,10 @@ impl Sentence<'_, '_> {
     }
 
     fn goals(&mut self, goals: &[typed::Goal]) -> Vec<Goal> {
-        goals.iter().map(|goal| self.goal(goal)).collect()
+        let mut lowered = Vec::from_iter(goals.iter().map(|goal| self.goal(goal)));
+        // The objective is named first, so that labelling can use it.
+        lowered.rotate_right(usize::from(searches::direction(goals).is_some()));
+        lowered
     }
 
     fn goal(&mut self, goal: &typed::Goal) -> Goal {
@@ -185,6 +192,10 @@ impl Sentence<'_, '_> {
             GoalForm::Holds(term) => Goal::holds(self.term(term)),
             GoalForm::Equal(left, right) => Goal::Equal(self.term(left), self.term(right)),
             GoalForm::Differ(left, right) => Goal::Differ(self.term(left), self.term(right)),
+            GoalForm::Objective { term, .. } => {
+                let objective = self.lowerer.generics.ranging.expect("the core prelude is always loaded").objective;
+                Goal::holds(Term::call(objective, vec![self.term(term)]))
+            }
             GoalForm::Exists(slot) => Goal::Exists(self.quantified(*slot)),
             GoalForm::Forall(slot) => Goal::Forall(self.quantified(*slot)),
             GoalForm::Assume { quantified, head } => Goal::Assume(Box::new(Clause {

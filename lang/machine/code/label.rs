@@ -217,6 +217,31 @@ builtins! {
     /// The next answer of a complete table, and of an open one.
     MoreAnswers(0, 4),
     Consume(0, 4),
+    /// The index of a function that may be a constraint, and a tuple of arguments.
+    Ranging(2, 0),
+    RangingPending(0, 2),
+    /// The same frame, once the arguments are normal forms.
+    RangingNormal(0, 2),
+    /// The same frame and the mark of a choice point, while a side of a connective is evaluated on trial.
+    SideTried(0, 3),
+    /// The alternatives of that choice point, for the first side and for the second.
+    SplitRange(0, 2),
+    GuessFirst(0, 2),
+    /// A variable, the truth to give it, and the result.
+    Assume(0, 3),
+    /// The function of a primitive, and a tuple of operands that hold a variable.
+    Operate(0, 2),
+    /// A formula whose variable has been bound.
+    Equate(0, 1),
+    /// A list of propagators that are still to run.
+    Propagate(0, 1),
+    /// See `Machine::label`.
+    Label(0, 3),
+    /// An unknown, a value, and whether those above it are kept or the others.
+    Restrict(0, 3),
+    /// An index into the foresights, and a tuple of its variables.
+    Foresee(2, 0),
+    ForeseePending(0, 2),
 }
 
 impl Builtin {
@@ -258,8 +283,13 @@ impl LabelInfo {
         match &self.target {
             Target::Resume(resume) => &resume.marks,
             Target::Builtin(Builtin::FactsTrial) => &[3],
+            Target::Builtin(Builtin::SideTried) => &[2],
             _ => &[],
         }
+    }
+
+    pub fn is_builtin(&self) -> bool {
+        matches!(self.target, Target::Builtin(_))
     }
 
     pub fn note(&self) -> Option<&Note> {

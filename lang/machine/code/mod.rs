@@ -15,7 +15,10 @@ pub use sites::{Family, Site};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::core::RangingSite;
+use super::solver::Foresight;
 
 use super::core::Observation;
 use super::word::{Address, Header, WORD, Word};
@@ -45,6 +48,12 @@ pub struct Code {
     pub families: Vec<Rc<Family>>,
     /// The types of the variables that a clause of a site remarks on.
     pub remarks: Vec<Vec<Type>>,
+    pub ranging: Vec<RangingSite<Label>>,
+    pub foresights: Vec<Rc<Foresight>>,
+    /// See [`Ranges`](crate::machine::plan::Ranges).
+    pub finite: FxHashSet<FunId>,
+    pub is_total: bool,
+    pub has_objectives: bool,
     /// Whether general code can abandon an evaluation, so that its suspensions must stay whole while they run.
     pub can_abandon: bool,
     /// Whether an answer may hold a suspension.

@@ -17,7 +17,7 @@ mod walk;
 
 pub use origin::Origin;
 pub use print::print;
-pub use search::{Note, Observation, Routine, Site, Waiting};
+pub use search::{Note, Observation, RangingSite, Routine, Site, Waiting};
 pub use verify::verify;
 pub use walk::Renaming;
 
@@ -58,6 +58,8 @@ pub struct Program<'a> {
     pub tables: Vec<Facts<'a>>,
     pub sites: Vec<Site>,
     pub remarks: Vec<Vec<Type>>,
+    pub ranging: Vec<RangingSite<ProcedureId>>,
+    pub foresights: Vec<std::rc::Rc<super::solver::Foresight>>,
     pub names: Names,
 }
 

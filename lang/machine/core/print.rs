@@ -196,6 +196,8 @@ fn routine_name(routine: &Routine) -> String {
         Routine::Facts(table) => format!("facts#{table}"),
         Routine::Search(site) => format!("search#{site}"),
         Routine::Tabled(site) => format!("tabled#{site}"),
+        Routine::Ranging(site) => format!("constraint#{site}"),
+        Routine::Foresee(_) => "foresee".to_owned(),
         Routine::Remark(_) => "remark".to_owned(),
         Routine::Observe(_) => "observe".to_owned(),
         Routine::NeedsBinders => "needs-binders".to_owned(),

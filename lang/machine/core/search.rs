@@ -1,7 +1,7 @@
 //! What general code asks of the machine beyond evaluation.
 
 use super::ProcedureId;
-use crate::rules::{FunId, Primitive, Term, VarId};
+use crate::rules::{FunId, Primitive, Ranging, Sort, Term, VarId};
 use crate::text::Span;
 
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +20,10 @@ pub enum Routine {
     Tabled(usize),
     /// Variables whose types are at this index among the remarks.
     Remark(usize),
+    /// A function that may be a constraint, by the index of its site.
+    Ranging(usize),
+    /// The variables of the foresight at this index.
+    Foresee(usize),
     Observe(Observation),
     NeedsBinders,
     /// The value, and the variables that an answer reports.
@@ -34,6 +38,17 @@ pub struct Site {
     pub body: ProcedureId,
     /// It is the guard of an `otherwise` that is dropped when an earlier equation applies.
     pub is_exclusive: bool,
+}
+
+/// A function that is a constraint on ranged variables.
+#[derive(Clone, Copy)]
+pub struct RangingSite<Code> {
+    pub function: FunId,
+    pub kind: Ranging,
+    /// That of its integers, if its type tells it.
+    pub sort: Option<Sort>,
+    /// For any other arguments.
+    pub equations: Code,
 }
 
 /// What the look-ahead before a guess may learn from a frame. Its operands are the waiting call's arguments, its marks,

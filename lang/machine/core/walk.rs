@@ -203,6 +203,7 @@ impl Program<'_> {
         let simplifiers = self.simplifiers.values().flatten().map(|(_, id)| id);
         let roots = [&self.entry].into_iter().chain(self.equations.values()).chain(simplifiers);
         let roots = roots.chain(self.sites.iter().map(|site| &site.body));
+        let roots = roots.chain(self.ranging.iter().map(|site| &site.equations));
         let mut found: IndexSet<ProcedureId, FxBuildHasher> = roots.copied().collect();
         let mut next = 0;
         while let Some(&id) = found.get_index(next) {

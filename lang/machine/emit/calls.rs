@@ -34,6 +34,8 @@ impl<'p> Emitter<'_, 'p> {
             Routine::Answer => (Builtin::Answer, None),
             Routine::Search(site) => (Builtin::Search, Some(site)),
             Routine::Tabled(site) => (Builtin::Tabled, Some(site)),
+            Routine::Ranging(site) => (Builtin::Ranging, Some(site)),
+            Routine::Foresee(index) => (Builtin::Foresee, Some(index)),
             Routine::Remark(index) => (Builtin::Remark, Some(index)),
             Routine::Facts(table) => {
                 let arguments = vec![Word::small(table as u64).into(), self.tuple(operands[1..].to_vec()), operands[0]];

@@ -18,11 +18,11 @@ mod values;
 use rustc_hash::FxHashMap;
 
 use super::code::*;
-use super::core::{self, Origin, ProcedureId, Program, Var};
+use super::core::{self, Origin, ProcedureId, Program, RangingSite, Var};
 use super::plan::Plan;
 use super::word::{Header, Word};
 use crate::rules::table::Table;
-use crate::rules::{FunctionKind, System, Term, Type, TypeHead, TypeId};
+use crate::rules::{FunctionKind, Ranging, System, Term, Type, TypeHead, TypeId};
 use emitter::{Destination, Emitter};
 use lazy_numbers::LazyTask;
 
@@ -72,6 +72,10 @@ pub fn emit(plan: &Plan, program: &Program) -> Option<Code> {
         labels: Builtin::labels(),
         can_abandon: !plan.simplifiers.is_empty() || plan.mode.is_traced,
         shows_suspensions: plan.shows_suspensions,
+        foresights: program.foresights.clone(),
+        finite: plan.ranges.finite.clone(),
+        is_total: plan.ranges.is_total,
+        has_objectives: program.ranging.iter().any(|site| site.kind == Ranging::Objective),
         ..Code::default()
     };
     let mut compiler = Compiler {
@@ -108,6 +112,10 @@ impl<'p> Compiler<'p> {
             self.code.simplifiers.insert(function, rules);
         }
         self.code.sites = program.sites.iter().map(|site| self.site(site)).collect();
+        for &RangingSite { function, kind, sort, equations } in &program.ranging {
+            let equations = self.entry(equations);
+            self.code.ranging.push(RangingSite { function, kind, sort, equations });
+        }
         self.code.remarks = program.remarks.clone();
         if !program.sites.is_empty() {
             self.code.families = Family::all(self.system);
@@ -126,7 +134,14 @@ impl<'p> Compiler<'p> {
             _ => None,
         };
         let (control, has_value) = (system[function].control, system[function].kind != FunctionKind::Relation);
-        Site { function, control, body, has_value, is_exclusive, samples: system[function].parameters.iter().map(sample).collect() }
+        Site {
+            function,
+            control,
+            body,
+            has_value,
+            is_exclusive,
+            samples: system[function].parameters.iter().map(sample).collect(),
+        }
     }
 
     fn entry(&mut self, id: ProcedureId) -> Label {

@@ -20,7 +20,7 @@ impl Builder<'_, '_, '_> {
         self.observe(Observation::Enter(site), operands.clone());
         let result = self.routine(routine, operands);
         let rule = match control {
-            Control::Answers => "answers",
+            _ if control.collects() => "answers",
             _ if control.is_negation() => "no solution",
             _ => "table answer",
         };

@@ -15,6 +15,7 @@ impl Builder<'_, '_, '_> {
     /// Goes on with each solution. `mismatch` may be taken in place of a failure.
     pub fn goals(&mut self, goals: &[Goal], mismatch: Mismatch) {
         for (index, goal) in goals.iter().enumerate() {
+            self.foresee(&goals[index..]);
             self.note_siblings(&goals[index + 1..]);
             self.goal(goal, mismatch);
             if !self.unused_outputs.is_empty() {
@@ -187,7 +188,8 @@ impl Builder<'_, '_, '_> {
     fn can_solve(&self, call: &Term) -> bool {
         let plan = self.plan;
         let is_plain = |id: FunId| {
-            let is_arithmetic = plan.shapes.contains_key(&id) || Primitive::of(id).is_some();
+            let is_arithmetic =
+                plan.shapes.contains_key(&id) || Primitive::of(id).is_some() || plan.ranges.functions.contains_key(&id);
             plan.system[id].kind == FunctionKind::Function && !is_arithmetic && !plan.simplifiers.contains_key(&id)
         };
         !self.scope.is_pure

@@ -14,6 +14,7 @@ mod outputs;
 mod peek;
 mod purity;
 mod query;
+mod ranges;
 
 use rustc_hash::FxHashMap;
 
@@ -34,6 +35,8 @@ enum Job {
     WithOutputs(FunId, Vec<usize>),
     /// A primitive, by its equations alone.
     Equations(Primitive),
+    /// The same, for a function that may be a constraint.
+    Unranged(FunId),
     /// `f(…) = t` for a `t` that is no variable: each right-hand side is unified with `t` and not built.
     Solve(FunId),
     Constructor(ConId),
@@ -120,6 +123,7 @@ impl Lowering<'_, '_> {
             Job::Clauses(id) => version(*id, "/clauses", 0),
             Job::Derivation(id) => version(*id, "/derivation", 0),
             Job::Equations(primitive) => version(primitive.row().function, "/equations", 0),
+            Job::Unranged(id) => version(*id, "/equations", 0),
             Job::WithOutputs(id, _) => version(*id, "/outputs", 0),
             Job::Solve(id) => version(*id, "/solve", 1),
             Job::Constructor(id) => {
@@ -152,8 +156,11 @@ impl Builder<'_, '_, '_> {
             Job::Function(id) if plan.system[*id].control != Control::Plain => self.enclosed(*id),
             Job::Clauses(id) => self.clauses(*id),
             Job::Derivation(id) => self.traced_derivation(*id),
-            Job::Function(id) if plan.system[*id].kind != FunctionKind::Function => self.clauses(*id),
-            Job::Function(id) => self.function(*id),
+            Job::Function(id) if !is_pure && plan.ranges.functions.contains_key(id) => self.ranging(*id),
+            Job::Function(id) | Job::Unranged(id) => match plan.system[*id].kind {
+                FunctionKind::Function => self.function(*id),
+                _ => self.clauses(*id),
+            },
             Job::Equations(primitive) => {
                 self.scope.by_equations = true;
                 self.function(primitive.row().function)

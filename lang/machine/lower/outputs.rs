@@ -25,6 +25,7 @@ impl Lowering<'_, '_> {
         let is_enclosed = self.plan.system[id].control != Control::Plain;
         if outputs.is_empty()
             || is_enclosed
+            || self.plan.ranges.functions.contains_key(&id)
             || self.plan.rules[&id].len() > MOST_CLAUSES
             || self.plan.tables.contains_key(&id)
         {

@@ -20,7 +20,7 @@ impl<'a> Constants<'a> {
         let Function { kind, control, .. } = self.system[id];
         let rule = if kind == FunctionKind::Function { rule.linear() } else { rule.without_function_patterns() };
         let conditions = rule.conditions.iter().map(|goal| goal.map(&mut |term| self.inline(term))).collect();
-        let right = if control == Control::Answers { rule.right.argument(0) } else { &rule.right };
+        let right = if control.collects() { rule.right.argument(0) } else { &rule.right };
         Rule { right: self.inline(right), conditions, ..rule }
     }
 

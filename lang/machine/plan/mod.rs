@@ -5,6 +5,7 @@ mod constants;
 mod effects;
 mod leading;
 mod otherwise;
+mod ranges;
 mod shapes;
 mod sharing;
 mod tree;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use accumulators::Accumulators;
+pub use ranges::Ranges;
 pub use shapes::{Descent, Shape};
 pub use sharing::repeated_calls;
 pub use tree::{CaseTree, Leaf, NumberCases, Tree};
@@ -76,6 +78,7 @@ pub struct Plan<'a> {
     /// Those of them without conditions, of which any equation that matches may be taken at once.
     pub parallel: FxHashSet<FunId>,
     pub exclusive_guards: FxHashSet<FunId>,
+    pub ranges: Ranges,
     pub looks_ahead: bool,
     /// Whether the whole query is pure code.
     pub is_pure: bool,
@@ -119,6 +122,7 @@ impl<'a> Plan<'a> {
             || !mode.performs && plan.is_pure && !query.terms().all(|term| plan.gives_data(term));
         plan.shapes = shapes::recognise(&plan);
         if needs_search {
+            plan.ranges = Ranges::new(&plan, query);
             let simplifiers = plan.rules.keys().map(|&id| (id, plan.simplifiers_of(id)));
             plan.simplifiers = simplifiers.filter(|(_, rules)| !rules.is_empty()).collect();
             let mut conjunctions = plan.rules.values().flatten().map(|rule| &rule.conditions).chain([&query.goals]);
@@ -170,6 +174,7 @@ impl<'a> Plan<'a> {
             agreeing: FxHashSet::default(),
             parallel: FxHashSet::default(),
             exclusive_guards: FxHashSet::default(),
+            ranges: Ranges::default(),
             looks_ahead: false,
             is_pure: false,
             can_fail: true,

@@ -60,8 +60,10 @@ impl Machine {
             }
             _ if !self.store.has_slack_for(self.text.len() as u64, self.memory_limit) => Err(Event::OutOfMemory),
             (NIL, _) if self.resume_postponed()? => self.succeed(),
+            (NIL, _) if let Some(next) = self.label_all(Word::NONE) => next,
             (NIL, _) => {
                 self.store.drop_choices();
+                self.forget_fixed_unknowns();
                 self.store.push_frame(&[next], Builtin::Resume);
                 Err(Event::Request { kind, is_complete: true })
             }

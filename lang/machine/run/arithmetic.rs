@@ -41,6 +41,11 @@ impl Machine {
             return self.built_in(primitive, operands, false);
         }
         let [mut left, mut right] = self.gather_both(operands)?;
+        let is_offset = primitive == Primitive::Add && right.rest.is_none();
+        if !is_offset && (self.is_ranged(left.rest) || self.is_ranged(right.rest)) {
+            let operands = self.words([&left, &right]);
+            return self.constrain_by(primitive, &operands).unwrap_or(super::FAIL);
+        }
         if matches!(primitive, Primitive::Less | Primitive::LessOrEqual | Primitive::Subtract) {
             left.cancel(&mut right);
         }
@@ -61,7 +66,8 @@ impl Machine {
             _ if self.store.depth() > depth => None,
             _ => self.unread(&left).or(self.unread(&right)),
         };
-        if let Some(pending) = pending {
+        let mut rests = left.rest.into_iter().chain(right.rest);
+        if let Some(pending) = pending.or_else(|| rests.find(|&rest| self.may_be_ranged(rest))) {
             let [left, right] = self.words([&left, &right]);
             let frame = [function, left, right, Word::small(depth.into())];
             return self.force_then(pending, &frame, Builtin::CalculatePending);
@@ -101,7 +107,7 @@ impl Machine {
             std::mem::swap(&mut smaller, &mut larger);
         }
         let is_large = smaller.rest.is_none() && smaller.count > UBig::from(LARGEST_GUESSED_BOUND);
-        let Some(rest) = larger.rest.filter(|_| is_large) else {
+        let Some(rest) = larger.rest.filter(|_| is_large && !self.is_ranged(larger.rest)) else {
             return self.calculate(function, [left, right], self.store.depth());
         };
         if self.unread(&larger).is_some() {

@@ -117,6 +117,17 @@ impl Machine {
 
     /// No clash was found, and `waiting` is what is left.
     fn conclude(&mut self, purpose: Word, waiting: Word) -> Next {
+        if self.ranges.is_active
+            && [DIFFER, DIFFER_AT_LAST, DECIDE].contains(&purpose)
+            && waiting != Word::NONE
+            && let &[variable, term, Word::NONE] = self.store.fields(waiting)
+        {
+            if let Some(call) = self.call_beside_range(variable, term) {
+                return self.force_then(call, &[purpose, waiting, Word::NONE], Builtin::ComparePending);
+            } else if let Some(next) = self.compare_ranges(variable, term, purpose != DECIDE) {
+                return next;
+            }
+        }
         match purpose {
             DECIDE | AGREE if waiting == Word::NONE => self.succeed(),
             DECIDE => {

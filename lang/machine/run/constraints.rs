@@ -6,6 +6,7 @@
 use super::compare::{DIFFER, DIFFER_AT_LAST};
 use super::{Event, Machine, Next};
 use crate::machine::code::Builtin;
+use crate::machine::solver::Formula;
 use crate::machine::store::Shape;
 use crate::machine::store::layout::CONSTRAINTS;
 use crate::machine::word::{Header, Word};
@@ -31,12 +32,37 @@ pub(super) enum Waiter {
     Guard,
     /// About an index into the remarks, and a tuple of variables. It watches nothing.
     Remark,
+    /// About the formula of the one variable that it watches. It is in no other list.
+    Range,
+    /// About the one variable that it watches, and an upper bound. It is in no other list.
+    Ceiling,
+    /// The others watch nothing. This one is about an unknown that must be labelled.
+    Unknown,
+    /// About a ranged variable that must be bound at last.
+    Derived,
+    /// About a call on ranges without end, and its result.
+    Origin,
+    /// About the term that the search is to make best.
+    Objective,
 }
 
 impl Waiter {
-    const ALL: [Waiter; 6] = {
+    const ALL: [Waiter; 12] = {
         use Waiter::*;
-        [Differ, PostponedDiffer, Negation, PostponedNegation, Guard, Remark]
+        [
+            Differ,
+            PostponedDiffer,
+            Negation,
+            PostponedNegation,
+            Guard,
+            Remark,
+            Range,
+            Ceiling,
+            Unknown,
+            Derived,
+            Origin,
+            Objective,
+        ]
     };
 }
 
@@ -58,7 +84,7 @@ impl Machine {
         !self.store.resolve(self.store.field(constraint, DONE)).is_cell()
     }
 
-    fn kind(&self, constraint: Word) -> Waiter {
+    pub(super) fn kind(&self, constraint: Word) -> Waiter {
         Waiter::ALL[self.store.field(constraint, WAITER).small_value() as usize]
     }
 
@@ -102,6 +128,7 @@ impl Machine {
     pub(super) fn watch(&mut self, side: Word, constraint: Word) {
         let (variable, Shape::Variable(header)) = self.store.inspect(side) else { return };
         if header.has(Header::WATCHED) {
+            self.settle_at_last(variable);
             let list = self.store.tuple(&[constraint, self.store.field(variable, 0)]);
             return self.store.assign_watchers(variable, list);
         }
@@ -121,7 +148,9 @@ impl Machine {
             Waiter::PostponedDiffer => self.reconsider_first(subject),
             Waiter::Negation | Waiter::PostponedNegation => self.wake_negation(subject),
             Waiter::Guard => self.guard([0, 1].map(|index| self.store.field(subject, index))),
-            Waiter::Remark => self.succeed(),
+            Waiter::Range => self.wake_formula(Formula(subject)),
+            Waiter::Ceiling => self.wake_ceiling(subject),
+            Waiter::Remark | Waiter::Unknown | Waiter::Derived | Waiter::Origin | Waiter::Objective => self.succeed(),
         }
     }
 
@@ -189,17 +218,21 @@ impl Machine {
     }
 
     /// What an answer must list, oldest first.
-    pub fn waiting_goals(&self) -> Vec<WaitingGoal> {
+    pub fn waiting_goals(&mut self) -> Vec<WaitingGoal> {
+        let constraints = Vec::from_iter(self.constraints());
         let goal = |constraint| match self.kind(constraint) {
             Waiter::Negation => {
                 let (function, arguments) = self.negated_call(self.subject(constraint));
-                WaitingGoal::Negation(function, arguments)
+                Some(WaitingGoal::Negation(function, arguments))
             }
-            _ => WaitingGoal::Differ(self.pairs(self.subject(constraint)).collect()),
+            Waiter::Differ => Some(WaitingGoal::Differ(self.pairs(self.subject(constraint)).collect())),
+            Waiter::Origin => {
+                let (origin, value) = self.residue(self.subject(constraint))?;
+                Some(WaitingGoal::Value(origin, self.store.resolve(value)))
+            }
+            _ => None,
         };
-        let mut all: Vec<_> = self.constraints().map(goal).collect();
-        all.reverse();
-        all
+        constraints.into_iter().rev().filter_map(goal).collect()
     }
 }
 
@@ -207,4 +240,6 @@ pub enum WaitingGoal {
     Differ(Vec<(Word, Word)>),
     /// With a tuple of its outer terms.
     Negation(FunId, Word),
+    /// A call on ranged variables, and its value.
+    Value(Word, Word),
 }

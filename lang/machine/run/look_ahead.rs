@@ -28,7 +28,9 @@ impl Machine {
         let mut pairs = Vec::new();
         self.store.charge(frames.len());
         // The consequences of a binding must not be abandoned, so the calls under them are out of reach.
-        let owing = [Builtin::Wake, Builtin::NormalisePending, Builtin::NormaliseFields].map(Builtin::label);
+        let owing =
+            [Builtin::Wake, Builtin::NormalisePending, Builtin::NormaliseFields, Builtin::Equate, Builtin::Propagate]
+                .map(Builtin::label);
         let owes = |frame: &Frame| owing.contains(&frame.label);
         let reach = frames.iter().position(owes).unwrap_or(frames.len());
         for (index, &frame) in frames[..reach].iter().enumerate().rev() {

@@ -11,7 +11,9 @@ mod lengths;
 mod look_ahead;
 mod nested;
 mod normalise;
+mod order;
 mod primitives;
+mod ranges;
 mod read_back;
 mod tabling;
 mod unify;
@@ -57,9 +59,19 @@ pub enum Event {
         kind: ConId,
         is_complete: bool,
     },
+    /// Only when observing: some ranges have shrunk, or one has no value left.
+    Propagated,
+    RanDry,
+    /// As for `Answer`, for the best answer so far of a query with an objective.
+    Improved(Word),
     /// A nested derivation has ended with disequalities.
     Constrained,
     Exhausted,
+    /// `label` has come to an `int` without a lower bound.
+    NoLowestValue,
+    /// A derivation of this search or table has ended with an `int` whose range has no end.
+    Unbounded(FunId),
+    UnboundObjective(FunId),
     OutOfMemory,
     NeedsBinders,
     ComparedFunctions,
@@ -102,6 +114,7 @@ pub struct Machine {
     /// The statement of a `do` that was last begun, and the text of its request.
     pub place: Option<usize>,
     pub text: String,
+    pub ranges: ranges::Ranges,
     registers: Vec<Word>,
     scratch: Vec<Word>,
     lookups: facts::Lookups,
@@ -119,7 +132,10 @@ impl Machine {
         let register_count = code.procedures.iter().map(|procedure| procedure.register_count).max().unwrap_or(0);
         // A trace stops at every step, so native code would gain nothing.
         let is_native = options.native && code.observations.is_empty();
+        let mut ranges = ranges::Ranges::default();
+        ranges.solver.shrunk = (!code.observations.is_empty()).then(Vec::new);
         Ok(Machine {
+            ranges,
             next: code.entry,
             native: is_native.then(|| Native::new(&code, options.stress.compile_everything)),
             nest: nested::Nest { is_hasty: options.stress.tiny_heap, ..Default::default() },
@@ -341,6 +357,20 @@ impl Machine {
             Builtin::GeneratorOver => self.generator_over(),
             Builtin::MoreAnswers => self.with_frame(Machine::give_answers),
             Builtin::Consume => self.with_frame(Machine::consume),
+            Builtin::Ranging => self.call_ranging([first, second]),
+            Builtin::RangingPending => self.with_frame(Machine::call_ranging),
+            Builtin::RangingNormal => self.with_frame(Machine::constrain_all),
+            Builtin::SideTried => self.with_frame(Machine::end_side),
+            Builtin::SplitRange => self.with_frame(Machine::split_range),
+            Builtin::GuessFirst => self.with_frame(Machine::guess_first),
+            Builtin::Assume => self.with_frame(Machine::assume),
+            Builtin::Operate => self.with_frame(Machine::operate),
+            Builtin::Equate => self.with_frame(Machine::equate),
+            Builtin::Propagate => self.with_frame(Machine::resume_propagation),
+            Builtin::Label => self.with_frame(Machine::label),
+            Builtin::Restrict => self.with_frame(Machine::restrict_to_rest),
+            Builtin::ForeseePending => self.with_frame(|this, [index, terms]| this.foresee(index, terms)),
+            Builtin::Foresee => self.foresee(first, second),
         }
     }
 
@@ -353,6 +383,9 @@ impl Machine {
     fn answer(&mut self) -> Next {
         if self.resume_postponed()? {
             return self.succeed();
+        }
+        if let Some(next) = self.label_all(self.store.memory[self.store.get(SP) - 2 * WORD]) {
+            return next;
         }
         let [answer] = self.store.pop_frame();
         self.next = Builtin::Fail.label();

@@ -17,7 +17,9 @@ impl Machine {
         let row = primitive.row();
         let frame = |[left, right]: [Word; 2]| [Word::small(row.function.0 as u64), left, right, Word::small(0)];
         if primitive == Primitive::SHOW {
-            return self.await_operands(frame(operands)).unwrap_or(Err(Event::Show(operands[0])));
+            let awaited = self.await_operands(frame(operands));
+            let next = awaited.or_else(|| self.label_within(&operands[..1], frame(operands)));
+            return next.unwrap_or(Err(Event::Show(operands[0])));
         }
         let mut values = SmallVec::<[Head; 2]>::new();
         for (index, &sort) in row.parameters.iter().enumerate() {
@@ -39,8 +41,9 @@ impl Machine {
         }
         let given = &operands[..row.parameters.len()];
         if values.len() < given.len() {
-            let unbound = Event::UnboundOperand(row.function, self.store.tuple(given));
-            return self.await_operands(frame(operands)).unwrap_or(Err(unbound));
+            let next = self.constrain_by(primitive, given).or_else(|| self.await_operands(frame(operands)));
+            let next = next.or_else(|| self.label_within(given, frame(operands)));
+            return next.unwrap_or_else(|| Err(Event::UnboundOperand(row.function, self.store.tuple(given))));
         }
         let values = SmallVec::<[&Head; 2]>::from_iter(&values);
         let cost = primitive.cost(&values);

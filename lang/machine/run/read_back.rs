@@ -22,6 +22,8 @@ pub enum Node<'a> {
     Template(&'a Term, Word),
     /// A function, applied to the fields of a tuple.
     Call(FunId, Word),
+    /// The call that a ranged variable is the value of.
+    Origin(Word),
 }
 
 pub struct HeapView<'a> {
@@ -38,7 +40,7 @@ impl<'a> View for HeapView<'a> {
         let word = store.resolve(match *node {
             Node::Word(word) => word,
             Node::Template(term, owner) => self.field(owner, term.as_variable()?),
-            Node::Call(..) => return None,
+            Node::Call(..) | Node::Origin(_) => return None,
         });
         word.is_pointer().then(|| (word.address() / WORD) as usize)
     }
@@ -50,17 +52,15 @@ impl<'a> View for HeapView<'a> {
             Node::Template(term, owner) => {
                 term.as_variable().is_some_and(|field| store.resolve(self.field(owner, field)) == marked)
             }
-            Node::Call(..) => false,
+            Node::Call(..) | Node::Origin(_) => false,
         })
     }
 
     fn unfold(&self, node: &Node<'a>, arguments: &mut Vec<Node<'a>>) -> Head {
         match *node {
             Node::Word(word) => self.word(word, arguments),
-            Node::Call(function, tuple) => {
-                arguments.extend(self.machine.store.fields(tuple).iter().copied().map(Node::Word));
-                Head::Function(function)
-            }
+            Node::Call(function, tuple) => self.call((Head::Function(function), tuple), arguments),
+            Node::Origin(origin) => self.call(self.machine.read_origin(origin), arguments),
             Node::Template(term, owner) => match term.as_variable() {
                 Some(field) => self.word(self.field(owner, field), arguments),
                 None => {
@@ -75,6 +75,11 @@ impl<'a> View for HeapView<'a> {
 impl<'a> HeapView<'a> {
     fn field(&self, owner: Word, index: usize) -> Word {
         self.machine.store.fields(owner).get(index).copied().unwrap_or(Word::NONE)
+    }
+
+    fn call(&self, (head, tuple): (Head, Word), arguments: &mut Vec<Node<'a>>) -> Head {
+        arguments.extend(self.machine.store.fields(tuple).iter().copied().map(Node::Word));
+        head
     }
 
     fn number(&self, word: Word) -> Number {
@@ -107,6 +112,9 @@ impl<'a> HeapView<'a> {
             (Word::NONE, _) => return Head::Variable(UNKNOWN),
             (word, _) if let Some(literal) = store.as_literal(word) => return Head::Literal(literal),
             (word, Shape::Immediate) => return self.immediate(word),
+            (word, Shape::Variable(_)) if let Some(call) = self.machine.origin_of(word) => {
+                return self.call(call, arguments);
+            }
             (word, Shape::Variable(_)) => return Head::Variable(word.0 as usize),
             (tail, Shape::Suspension(header)) if header.id() == Builtin::LaterAnswers as usize && header.size() > 0 => {
                 let Snapshot { site, outer_terms, given, .. } = Snapshot::read(store, store.field(tail, 0));

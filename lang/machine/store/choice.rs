@@ -66,19 +66,37 @@ impl Store {
     #[inline]
     pub fn backtrack(&mut self) -> Label {
         let choice = self.get(CHOICE);
-        let (mut top, bottom) = (self.get(TRAIL), self.recorded(choice, record::TRAIL));
-        while top > bottom {
-            top -= TRAIL_ENTRY;
-            let address = self.get(top);
-            self.memory[address] = self.memory[top + WORD];
-        }
-        self.set(TRAIL, bottom);
+        self.undo(self.recorded(choice, record::TRAIL));
         self.set(HP, self.recorded(choice, record::HP).max(self.get(FLOOR)));
         self.set(DEPTH, self.get(choice - record::DEPTH));
         self.set(SP, choice - record::SIZE);
         self.set(FAILURES, self.get(FAILURES) + 1);
         self.forget(choice);
         self.continuation()
+    }
+
+    #[inline(always)]
+    fn undo(&mut self, bottom: Address) {
+        let mut top = self.get(TRAIL);
+        while top > bottom {
+            top -= TRAIL_ENTRY;
+            let address = self.get(top);
+            self.memory[address] = self.memory[top + WORD];
+        }
+        self.set(TRAIL, bottom);
+    }
+
+    /// For work within one routine that is to leave no trace.
+    pub fn begin_scratch(&mut self) -> [Address; 3] {
+        let before = [TRAIL, HP, BOUNDARY].map(|register| self.get(register));
+        self.set(BOUNDARY, self.get(HP));
+        before
+    }
+
+    pub fn end_scratch(&mut self, [trail, heap, boundary]: [Address; 3]) {
+        self.undo(trail);
+        self.set(HP, heap);
+        self.set(BOUNDARY, boundary);
     }
 
     #[inline]

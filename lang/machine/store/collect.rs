@@ -128,7 +128,7 @@ impl Store {
         let mut oldest_dropped = clock;
         for entry in entries.step_by(TRAIL_ENTRY as usize) {
             let (address, value) = (self.get(entry), self.memory[entry + WORD]);
-            let offset = if address & INTERIOR == 0 { 0 } else { WORD | INTERIOR };
+            let offset = offset_in_entry(address);
             let (owner, header) = (address - offset, Header(self.get(address - offset)));
             let is_collected = copier.is_collected(owner);
             let reached = if is_collected { header.is(Kind::Moved).then(|| header.destination()) } else { Some(owner) };

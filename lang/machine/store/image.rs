@@ -201,7 +201,7 @@ impl Store {
             let end = choices.last().map_or(self.get(TRAIL), |&later| self.recorded(later, record::TRAIL));
             for entry in self.entries_since(choice).take_while(|&entry| entry < end) {
                 let (address, before) = (self.get(entry), self.memory[entry + WORD]);
-                let offset = if address & INTERIOR == 0 { 0 } else { WORD | INTERIOR };
+                let offset = offset_in_entry(address);
                 // A further mark on pure data need never be undone.
                 if before.is_header() && Header(before.0).has(Header::PURE) {
                     continue;

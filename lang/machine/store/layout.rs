@@ -65,8 +65,14 @@ pub const NODES_PER_STEP: u64 = 32;
 
 /// An address, and what it held.
 pub const TRAIL_ENTRY: u64 = 2 * WORD;
-/// Set in the address of an entry for the field of a watched variable. All others are for a first word.
-pub const INTERIOR: u64 = 1;
+/// These bits of an entry's address say which word of its object or cell it is for. Mostly that is the first.
+pub const INTERIOR: u64 = 7;
+
+/// What must be taken off the address of an entry to get that of its object or cell.
+#[inline]
+pub fn offset_in_entry(address: Address) -> u64 {
+    (address & INTERIOR) * (WORD + 1)
+}
 
 /// A choice point is the frame of its alternative, this record, and then a barrier. Offsets are back from the
 /// record's end, and each field has its lowest bit set so that the collector passes over it.

@@ -42,6 +42,12 @@ impl Memory {
         &mut self.words_mut()[(start / WORD) as usize..][..length]
     }
 
+    /// The first fields of an object.
+    #[inline]
+    pub fn words_of<const COUNT: usize>(&self, object: Word) -> &[Word; COUNT] {
+        &self.slice(object.address() + WORD, COUNT).as_chunks().0[0]
+    }
+
     /// Copies a few words between places that do not overlap.
     #[inline]
     pub fn copy(&mut self, from: Address, to: Address, length: usize) {

@@ -298,10 +298,14 @@ impl Store {
     pub fn assign_watchers(&mut self, variable: Word, watchers: Word) {
         // The first entry shows that the variable was constrained.
         self.assign(variable.0, self.memory[variable.0]);
-        if variable.0 < self.get(BOUNDARY) {
-            self.record((variable.0 + WORD) | INTERIOR);
-        }
-        self.memory[variable.0 + WORD] = watchers;
+        self.assign_field(variable, 0, watchers);
+    }
+
+    /// As [`Store::assign`], for one of the first seven fields of something that is never pure.
+    #[inline]
+    pub fn assign_field(&mut self, pointer: Word, index: usize, word: Word) {
+        debug_assert!((index as u64) < INTERIOR);
+        self.assign(pointer.address() + (index as u64 + 1) * (WORD + 1), word);
     }
 
     #[inline]

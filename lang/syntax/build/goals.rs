@@ -14,8 +14,10 @@ impl Builder {
         let mut goals = self.goals(children.expect(Rule::goals));
         span.start = goals[0].span.start;
         let conditions = children.after(Rule::when_word).map(|pair| self.goals(pair));
+        let objective = children.optional(Rule::objective).map(|pair| self.objective(pair));
         let expected = children.optional(Rule::expectation).map(|pair| self.terms(&Children::of(pair)));
         span.end = conditions.as_ref().unwrap_or(&goals).last().map_or(span.end, |goal| goal.span.end);
+        span.end = objective.as_ref().map_or(span.end, |goal| goal.span.end);
         let mut value = None;
         if let [only] = &mut goals[..] {
             match std::mem::replace(&mut only.form, GoalForm::Implication) {
@@ -27,8 +29,15 @@ impl Builder {
             let problem = Problem::error(Code::Syntax, goals[0].span, "one term stands before `when`");
             self.problems.push(problem.hint("for several values write a tuple: `?- (X, Y) when …`"));
         }
-        let goals = if value.is_some() { conditions.unwrap_or_default() } else { goals };
+        let mut goals = if value.is_some() { conditions.unwrap_or_default() } else { goals };
+        goals.extend(objective);
         Query { value, goals, expected, span }
+    }
+
+    pub(super) fn objective(&mut self, pair: Pair) -> Goal {
+        let (span, mut children) = (self.span(&pair), Children::of(pair));
+        let (maximises, term) = (children.has(Rule::maximizing_word), self.term(children.expect(Rule::term)));
+        Tree { span: span.to(term.span), form: GoalForm::Objective { maximises, term }, parts: Vec::new() }
     }
 
     pub(super) fn goals(&mut self, pair: Pair) -> Vec<Goal> {
@@ -53,6 +62,10 @@ impl Builder {
                 Tree { form, parts, span }
             }
             Rule::negation => Tree { form: GoalForm::Negation, parts: self.goals(children.expect(Rule::goals)), span },
+            Rule::atom if children.has(Rule::dots) => {
+                let terms = std::array::from_fn(|_| self.term(children.expect(Rule::term)));
+                Tree { span: span.to(terms[2].span), form: GoalForm::Within(Box::new(terms)), parts: Vec::new() }
+            }
             Rule::atom => {
                 let left = self.term(children.first());
                 let relation = if children.has(Rule::equals) { GoalForm::Equal } else { GoalForm::Differ };

@@ -98,7 +98,9 @@ impl Builder {
             Rule::character => ExprForm::Character(self.unquote(text, span).chars().next().unwrap_or(' ')),
             Rule::string => ExprForm::String(self.unquote(text, span)),
             Rule::list if let Some(goals) = children.all(Rule::goals).next() => {
-                ExprForm::Answers(Goals(self.goals(goals)))
+                let mut goals = self.goals(goals);
+                goals.extend(children.all(Rule::objective).map(|pair| self.objective(pair)));
+                ExprForm::Answers(Goals(goals))
             }
             Rule::list => list_form(&children),
             Rule::let_in => ExprForm::Let,

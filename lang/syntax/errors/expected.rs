@@ -33,6 +33,8 @@ impl Context<'_> {
             reference | variable | open if self.expects(numeral) => "a term",
             relation_word if self.previous(0) == "tabled" => "`relation`",
             nondeterministic_word if self.previous(0) == "tabled" => "`nondeterministic`",
+            objective | minimizing_word | maximizing_word | within_word => return None,
+            dots => "`..`",
             when_word if self.expects(close_bracket) => return None,
             data_word
             | relation_word

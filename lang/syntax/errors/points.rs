@@ -16,7 +16,6 @@ fn intention(left: Token, point: Token, right: Token) -> Option<String> {
     let is_word = |token: Token| token.kind == TokenKind::Word && !token.text.starts_with(char::is_numeric);
     let (l, r) = (left.text, right.text);
     Some(match () {
-        () if r == "." => "for the numbers from 1 to 5, write `range(1, 5)`".to_owned(),
         () if is_numeral(left) && is_numeral(right) => format!("a decimal has no space in it: write `{l}.{r}`"),
         () if is_numeral(left) && touches_left => {
             let goes_on = touches_right || matches!(r, "+" | "-" | "*" | "/" | "^" | "<" | ">" | "," | ")" | "]");

@@ -41,6 +41,7 @@ impl Context<'_> {
             "when" | "if" if self.expects(Rule::where_word) => "an equation's conditions follow `where`",
             "where" if self.expects(Rule::when_word) => "a query's goals follow `when`",
             "!=" | "\\==" | "=\\=" => "\"differs from\" is `/=` in a term, and `\\=` as a goal",
+            ".." => "for the list of the numbers from 1 to 5, write `range(1, 5)`; the goal is `X in 1..5`",
             "+" if previous == "\\" => "negation is written `not { goals }`",
             "&&" => "write `and`, or a comma between goals",
             "||" | ";" => "give each alternative an equation of its own, or join tests as in `X == 1 or X == 2`",

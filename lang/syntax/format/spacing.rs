@@ -20,7 +20,8 @@ fn is_successor(tokens: &[Token], index: usize) -> bool {
 pub(super) fn is_spaced(tokens: &[Token], index: usize) -> bool {
     let (before, token) = (tokens[index - 1], tokens[index]);
     let is_tight = |token: Token| {
-        matches!(token.rule, Rule::bar | Rule::point) || token.rule == Rule::colon && token.parent != Rule::parentheses
+        matches!(token.rule, Rule::bar | Rule::point | Rule::dots)
+            || token.rule == Rule::colon && token.parent != Rule::parentheses
     };
     let hugs_inside = |brace: Token| !matches!(brace.parent, Rule::group | Rule::negation);
     let follows_name = token.opens()

@@ -12,7 +12,7 @@ use crate::machine::run::{Event, FAIL, Machine, Next};
 use crate::machine::store::Store;
 use crate::machine::store::layout::*;
 use crate::machine::word::{Header, Kind, WORD, Word};
-use crate::rules::ConId;
+use crate::rules::{ConId, Control};
 
 /// A batch runs on for as many steps as the search has taken so far, within these bounds.
 const FEWEST_STEPS: u64 = 128;
@@ -24,7 +24,7 @@ const STEPS_PER_WORD: u64 = 16;
 /// from, the outer constraints, and the answers of this batch from the last to the first.
 pub(super) const OUTER_TERMS: usize = 1;
 pub(super) const OUTER_CONSTRAINTS: usize = 3;
-const ELEMENTS: usize = 4;
+pub(super) const ELEMENTS: usize = 4;
 type Frame = [Word; 5];
 
 pub(in crate::machine::run) struct Search {
@@ -44,12 +44,14 @@ pub struct Snapshot {
     steps: Word,
     /// An image. Or else what it came to: an outer suspension without a value, or the number of an error.
     state: Word,
+    /// What a search for the best answer has kept.
+    kept: Word,
 }
 
 impl Snapshot {
     pub fn read(store: &Store, tuple: Word) -> Snapshot {
-        let [site, outer_terms, given, steps, state] = std::array::from_fn(|index| store.field(tuple, index));
-        Snapshot { site, outer_terms, given, steps, state }
+        let [site, outer_terms, given, steps, state, kept] = std::array::from_fn(|index| store.field(tuple, index));
+        Snapshot { site, outer_terms, given, steps, state, kept }
     }
 }
 
@@ -60,7 +62,7 @@ impl Machine {
         }
         let count = self.store.header(outer_terms).size();
         self.reserve(2 * count)?;
-        self.open_search([site, outer_terms, Word::NONE], [0; 3]);
+        self.open_search([site, outer_terms, Word::NONE, Word::NONE], [0; 3]);
         self.store.push_frame(&[], Builtin::Fail);
         self.store.push_frame(&[], Builtin::Derived);
         for index in 0..count {
@@ -70,10 +72,10 @@ impl Machine {
         Ok(self.code.sites[site.small_value() as usize].body)
     }
 
-    fn open_search(&mut self, [site, outer_terms, origin]: [Word; 3], [given, steps, saved_words]: [u64; 3]) {
+    fn open_search(&mut self, [site, outer_terms, origin, kept]: [Word; 4], [given, steps, saved_words]: [u64; 3]) {
         let search =
             Search { site: site.small_value() as usize, given, began: self.now().wrapping_sub(steps), saved_words };
-        let frame: Frame = [site, outer_terms, origin, self.store.memory[CONSTRAINTS], Word::NONE];
+        let frame: Frame = [site, outer_terms, origin, self.store.memory[CONSTRAINTS], kept];
         self.enclose(Role::Search(search), &frame, Builtin::SearchOver);
     }
 
@@ -84,7 +86,7 @@ impl Machine {
     }
 
     pub(in crate::machine::run) fn resume_search(&mut self, snapshot: Word) -> Next {
-        let Snapshot { site, outer_terms, given, steps, state } = Snapshot::read(&self.store, snapshot);
+        let Snapshot { site, outer_terms, given, steps, state, kept } = Snapshot::read(&self.store, snapshot);
         if state.is_cell() {
             return self.force_then(state, &[], Builtin::Fail);
         } else if !state.is_object() {
@@ -93,7 +95,7 @@ impl Machine {
         let image = self.store.unpack(state);
         self.reserve(image.words.len())?;
         let counts = [given.small_value(), steps.small_value(), image.words.len() as u64];
-        self.open_search([site, outer_terms, snapshot], counts);
+        self.open_search([site, outer_terms, snapshot, kept], counts);
         Ok(self.store.resume_search(&image, &self.code))
     }
 
@@ -114,6 +116,8 @@ impl Machine {
         if self.is_in_negation() {
             self.drop_search();
             return FAIL;
+        } else if self.code.has_objectives && self.aim().is_some() {
+            return self.compete(element, constraints);
         }
         let element =
             if element.is_pointer() || !constraints.is_empty() { self.export(element, constraints) } else { element };
@@ -135,7 +139,7 @@ impl Machine {
     }
 
     /// An element for use outside: with new variables for the local ones, and the outer ones for their stand-ins.
-    fn export(&mut self, element: Word, constraints: &[Word]) -> Word {
+    pub(super) fn export(&mut self, element: Word, constraints: &[Word]) -> Word {
         let mut renaming = FxHashMap::default();
         if self.nest.has_stand_ins {
             let variables = self.variables_in(constraints.iter().copied().chain([element]));
@@ -182,7 +186,12 @@ impl Machine {
     pub(in crate::machine::run) fn search_over(&mut self) -> Next {
         let is_negation = self.is_in_negation();
         let (frame, _) = self.drop_search();
-        if is_negation { self.succeed() } else { self.give_batch(frame[ELEMENTS], Word::constant(ConId::NIL)) }
+        let batch = if self.seeks_best(frame) { self.winner(frame[ELEMENTS]) } else { frame[ELEMENTS] };
+        if is_negation { self.succeed() } else { self.give_batch(batch, Word::constant(ConId::NIL)) }
+    }
+
+    fn seeks_best(&self, frame: Frame) -> bool {
+        matches!(self.code.sites[frame[0].small_value() as usize].control, Control::Best(_))
     }
 
     fn give_batch(&mut self, mut link: Word, mut list: Word) -> Next {
@@ -199,7 +208,8 @@ impl Machine {
 
     fn snapshot(&mut self, frame: Frame, search: Search, state: Word) -> Word {
         let steps = self.now().wrapping_sub(search.began).min(MOST_STEPS);
-        self.store.tuple(&[frame[0], frame[OUTER_TERMS], Word::small(search.given), Word::small(steps), state])
+        let kept = if self.seeks_best(frame) { frame[ELEMENTS] } else { Word::NONE };
+        self.store.tuple(&[frame[0], frame[OUTER_TERMS], Word::small(search.given), Word::small(steps), state, kept])
     }
 
     /// Saves the innermost search, which is on its way to `next`, and leaves it. Gives its batch and its snapshot.
@@ -231,7 +241,7 @@ impl Machine {
     pub(super) fn end_in(&mut self, state: Word) -> Next {
         let (frame, search) = self.drop_search();
         let snapshot = self.snapshot(frame, search, state);
-        self.give_batch_before(frame[ELEMENTS], snapshot)
+        self.give_batch_before(if self.seeks_best(frame) { Word::NONE } else { frame[ELEMENTS] }, snapshot)
     }
 
     fn give_batch_before(&mut self, elements: Word, snapshot: Word) -> Next {

@@ -32,6 +32,7 @@ impl Machine {
     /// `table` is the position of an open table, or nothing in a search.
     pub(in crate::machine::run) fn evaluate_result(&mut self, table: Word, result: Word) -> Next {
         self.store.push_frame(&[table, result, Word::NONE], Builtin::Conclude);
+        self.objective().into_iter().for_each(|term| self.store.push_frame(&[term], Builtin::NormalisePending));
         self.normalise(result)
     }
 
@@ -40,6 +41,12 @@ impl Machine {
         self.store.push_frame(&frame, Builtin::Conclude);
         if self.resume_postponed()? {
             return self.succeed();
+        }
+        if let Some(next) = self.label_all(result) {
+            return next;
+        } else if self.ranges.is_active && !self.open_unknowns().is_empty() {
+            let site = if table == Word::NONE { self.innermost_search().site } else { self.tables.site_of(table) };
+            return Err(Event::Unbounded(self.code.sites[site].function));
         }
         if let Some(&negation) = self.live(Waiter::Negation).first() {
             return self.insist_on(negation);
@@ -54,9 +61,15 @@ impl Machine {
             return self.succeed();
         }
         if self.nest.has_stand_ins && table == Word::NONE {
-            let variables = self.variables_in(lists.iter().copied().chain([result]));
+            let variables = {
+                let objective = self.objective();
+                self.variables_in(lists.iter().copied().chain([result]).chain(objective))
+            };
             if self.catch_up(variables) {
                 return self.succeed();
+            }
+            if let Some(outer) = self.objective().and_then(|objective| self.stand_in_within(objective)) {
+                return self.await_outer(outer, Demand::Literal);
             }
             for (&constraint, &pairs) in constraints.iter().zip(&lists) {
                 if self.variables_in([pairs]).iter().all(|&variable| self.outer_of(variable).is_some()) {

@@ -14,6 +14,7 @@
 //! of a list of answers is such an image too.
 
 mod answers;
+mod best;
 mod deadlines;
 mod derivations;
 mod imports;

@@ -150,17 +150,23 @@ impl Machine {
         if self.catch_up([term]) { self.succeed() } else { self.escape(Need::Guess(outer, demand)) }
     }
 
+    pub(in crate::machine::run) fn stand_in_within(&mut self, term: Word) -> Option<Word> {
+        self.nest.context().filter(|_| self.nest.has_stand_ins)?;
+        self.variables_in([term]).into_iter().find(|&variable| self.outer_of(variable).is_some())
+    }
+
     /// If an operand of a primitive holds a stand-in, awaits that and then tries again.
     pub(in crate::machine::run) fn await_operands(&mut self, frame: [Word; 4]) -> Option<Next> {
-        self.nest.context().filter(|_| self.nest.has_stand_ins)?;
-        let variables = self.variables_in([frame[1], frame[2]]);
-        let stand_in = variables.into_iter().find(|&variable| self.outer_of(variable).is_some())?;
+        let stand_in = self.stand_in_within(frame[1]).or_else(|| self.stand_in_within(frame[2]))?;
         self.store.push_frame(&frame, Builtin::CalculatePending);
         Some(self.await_outer(stand_in, Demand::Literal))
     }
 
     /// Meets the demand of the search in `snapshot`, which has just been left.
     pub(super) fn guess_outside(&mut self, snapshot: Word, variable: Word, demand: Demand) -> Next {
+        if let Some(next) = [variable, demand.word()].into_iter().find_map(|it| self.label_variable(it)) {
+            return next;
+        }
         match demand {
             Demand::Root(..) => self.guess([variable, demand.word(), Word::small(0)]),
             Demand::Identity(other) => {

@@ -11,7 +11,6 @@ mod answers;
 mod best;
 mod forwarding;
 mod generators;
-mod order;
 mod rows;
 
 pub(super) use generators::Generator;
@@ -84,6 +83,10 @@ impl Tables {
         let definition = |width| Definition { calls: Rows::new(width, width), states: Vec::new(), answers: Vec::new() };
         let definitions = code.sites.iter().map(|site| definition(site.samples.len())).collect();
         Tables { definitions, ..Tables::default() }
+    }
+
+    pub fn site_of(&self, table: Word) -> usize {
+        self.open[table.small_value() as usize].site
     }
 
     pub fn open_count(&self) -> usize {

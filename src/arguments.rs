@@ -10,6 +10,8 @@ use clap::error::{ContextKind, ContextValue};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
 use talos::{Interrupt, Options, Search, Strategy};
 
+use crate::sizes::Sizes;
+
 /// A functional-logic language: conditional equations that run forwards and backwards.
 #[derive(Parser)]
 #[command(name = "talos", version, after_help = "With no command, talos starts the interactive prompt.")]
@@ -39,8 +41,10 @@ pub enum Command {
     Check(Check),
     /// Run a query under several strategies, and say where they differ
     ///
-    /// Each strategy stops at 100,000 steps or 10 seconds, unless --steps or --time says otherwise.
-    #[command(after_help = "Example:\n  talos compare examples/strategies.talos -q 'double(coin)'")]
+    /// Each strategy has a fixed budget of work, and at most 10 seconds, unless --steps or --time says otherwise.
+    #[command(
+        after_help = "Example:\n  talos compare examples/strategies.talos -q 'double(coin)'\n  talos compare -q 'length(reverse(range(0, N)))' --sizes N=1..12"
+    )]
     Compare(Compare),
     /// Show a derivation step by step, or draw its search tree
     ///
@@ -243,11 +247,14 @@ pub struct Compare {
     /// The strategies to compare; all by default
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = one_of(Strategy::ALL, Strategy::name))]
     pub strategies: Vec<Strategy>,
-    /// Write a page with the table and the search trees
+    /// Run the query with each of these numbers for a variable, and show how the steps grow
+    #[arg(long, value_name = "N=1..12")]
+    pub sizes: Option<Sizes>,
+    /// Write a page with the table, and the search trees or the plot of --sizes
     #[arg(long, value_name = "OUT")]
     pub html: Option<PathBuf>,
     /// The most nodes in each tree
-    #[arg(long, value_name = "N", default_value_t = 2000)]
+    #[arg(long, value_name = "N", default_value_t = 400)]
     pub nodes: usize,
     #[command(flatten)]
     pub settings: Settings,

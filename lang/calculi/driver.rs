@@ -3,7 +3,7 @@
 use std::iter::Peekable;
 
 use super::derivation::{Bindings, Branch, Checkpoint, Derivation, Mark, Shown, Task};
-use super::strategies::{Calculus, calculus, resume};
+use super::strategies::{Calculus, calculus, name};
 use super::{Move, Next, Stop, Verdict};
 use crate::driver::{Answer, Bounds, Ending, Engine, Halt, Meter, Options, Progress, Step, Strategy};
 use crate::rules::print::Printer;
@@ -11,8 +11,16 @@ use crate::rules::{Query, Rulebook, System, Term};
 
 /// What a choice point keeps alive, roughly.
 const BYTES_PER_CHOICE: u64 = 1000;
-/// High, since a step may also pass once over the goals or over a term.
-const WORK_PER_STEP: usize = 256;
+/// What a step costs beside its walks over terms and goals, in nodes visited.
+const WORK_PER_STEP: usize = 24;
+
+/// Where [`Driver::explore`] stops.
+pub enum Reached {
+    /// A branch whose goals are all solved.
+    Solution,
+    Pause,
+    End,
+}
 
 struct Choice<'a> {
     branch: Branch,
@@ -24,7 +32,7 @@ struct Choice<'a> {
 pub struct Driver<'a> {
     query: &'a Query,
     calculus: Calculus,
-    derivation: Derivation<'a>,
+    pub(super) derivation: Derivation<'a>,
     choices: Vec<Choice<'a>>,
     bounds: Bounds,
     too_deep: u64,
@@ -38,7 +46,10 @@ pub struct Driver<'a> {
 impl<'a> Driver<'a> {
     /// `None` for `need`.
     pub fn new(system: &'a System, query: &'a Query, strategy: Strategy) -> Option<Self> {
-        let calculus = calculus(strategy)?;
+        Some(Driver::of(system, query, calculus(strategy)?))
+    }
+
+    pub(super) fn of(system: &'a System, query: &'a Query, calculus: Calculus) -> Self {
         let derivation = Derivation {
             system,
             rules: Rulebook::new(system, calculus.forms),
@@ -52,7 +63,7 @@ impl<'a> Driver<'a> {
             nondeterministic: system.nondeterministic(query.terms()),
         };
         let printer = Printer::new(system);
-        Some(Driver {
+        Driver {
             query,
             calculus,
             derivation,
@@ -62,7 +73,7 @@ impl<'a> Driver<'a> {
             too_long: 0,
             must_backtrack: false,
             printer,
-        })
+        }
     }
 
     /// The values of the query's variables in the answer just given.
@@ -75,22 +86,38 @@ impl<'a> Driver<'a> {
             let goal = self.derivation.show_goals(&mut self.printer);
             self.record(Step { rule: "query", goal, ..Step::default() });
         }
+        Ok(match self.explore()? {
+            Reached::Solution => match self.conclude_branch()? {
+                Some(answer) => Progress::Answer(answer, self.derivation.branch.choices),
+                None => Progress::Paused,
+            },
+            Reached::Pause => Progress::Paused,
+            Reached::End => Progress::Finished { too_deep: self.too_deep, too_long: self.too_long },
+        })
+    }
+
+    /// Forgets all goals, bindings and choices.
+    pub(super) fn clear(&mut self, bounds: Bounds) {
+        (self.bounds, self.too_deep, self.too_long, self.must_backtrack) = (bounds, 0, 0, false);
+        self.choices.clear();
+        let derivation = &mut self.derivation;
+        derivation.bindings.clear();
+        (derivation.branch, derivation.most_pauses) = (Branch::default(), bounds.pauses);
+    }
+
+    pub(super) fn explore(&mut self) -> Result<Reached, Halt> {
         for _ in 0..Meter::FAIR_SLICE {
             self.derivation.bindings.charge(WORK_PER_STEP);
             self.derivation.bindings.alarm.check()?;
             let outcome = if std::mem::take(&mut self.must_backtrack) {
-                let Some(choice) = self.choices.pop() else {
-                    return Ok(Progress::Finished { too_deep: self.too_deep, too_long: self.too_long });
-                };
+                let Some(choice) = self.choices.pop() else { return Ok(Reached::End) };
                 self.derivation.bindings.undo(choice.checkpoint);
                 self.take_next(choice)
             } else {
                 self.derivation.wake_constraints();
                 if self.derivation.branch.goals.is_empty() {
-                    match self.conclude_branch()? {
-                        Some(answer) => return Ok(Progress::Answer(answer, self.derivation.branch.choices)),
-                        None => continue,
-                    }
+                    self.must_backtrack = true;
+                    return Ok(Reached::Solution);
                 }
                 self.step()
             };
@@ -109,7 +136,7 @@ impl<'a> Driver<'a> {
                 }
             }
         }
-        Ok(Progress::Paused)
+        Ok(Reached::Pause)
     }
 
     /// Ends a branch whose goals are all solved.
@@ -181,7 +208,7 @@ impl<'a> Driver<'a> {
             }
             Some(Task::Compare { pairs, waiting, result }) => derivation.compare(pairs, waiting, result),
             Some(Task::Reduce { form, result }) => derivation.reduce(&form, result),
-            Some(Task::Resume { call, candidates, other }) => resume(derivation, &call, candidates, &other),
+            Some(Task::Resume { call, candidates, other }) => name::resume(derivation, &call, candidates, &other),
             Some(Task::Irreducible(variables)) => {
                 let values =
                     derivation.bindings.resolve(&Term::tuple(variables.into_iter().map(Term::variable).collect()));
@@ -199,6 +226,9 @@ impl<'a> Driver<'a> {
 
     fn conclude(&mut self, verdict: Verdict, checkpoint: Option<Checkpoint>) -> Result<(), Stop> {
         let taken = verdict?;
+        if self.derivation.bindings.has_bound_frozen {
+            return Err(Stop::Failure("a frozen variable is bound"));
+        }
         if let (Some(checkpoint), true) = (checkpoint, self.derivation.meter.recorder.is_some()) {
             let redex = self.show_selected(Some((&taken.redex, checkpoint))).unwrap_or_default();
             let (shown, printer) = (Shown::plain(&self.derivation.bindings), &mut self.printer);
@@ -249,11 +279,8 @@ impl<'a> Driver<'a> {
 
 impl Engine for Driver<'_> {
     fn start(&mut self, bounds: Bounds) {
+        self.clear(bounds);
         let (derivation, query) = (&mut self.derivation, self.query);
-        (self.bounds, self.too_deep, self.too_long, self.must_backtrack) = (bounds, 0, 0, false);
-        self.choices.clear();
-        (derivation.bindings, derivation.branch, derivation.most_pauses) =
-            (Bindings::new(derivation.system), Branch::default(), bounds.pauses);
         derivation.declare(&query.variables, query.terms());
         let value = derivation.fresh(Mark::Eager);
         derivation

@@ -1,8 +1,10 @@
 //! The papers' strategies as small-step calculi.
 //!
 //! Each file of `strategies` says what to do with one equation. `derivation` is the state that they work on, and
-//! `driver` searches. Terms are matched and unified by `rules`, which the machine uses only to compile.
+//! `driver` searches. Terms are matched and unified by `rules`, which the machine uses only to compile. `covering` uses
+//! the same parts to tell whether one answer stands for another.
 
+mod covering;
 mod derivation;
 mod driver;
 mod narrowing;
@@ -10,6 +12,7 @@ mod simplify;
 mod special_forms;
 mod strategies;
 
+pub use covering::{Cover, Covering, Solution};
 pub use driver::Driver;
 
 use crate::driver::Halt;

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::Instant;
 
-use super::{Halt, Interrupt, Meter, Outcome};
+use super::{Halt, Interrupt, Meter, Outcome, Work};
 
 const WORK_BETWEEN_CHECKS: isize = 2048;
 
@@ -13,14 +13,16 @@ const WORK_BETWEEN_CHECKS: isize = 2048;
 pub struct Alarm {
     deadline: Option<Instant>,
     interrupt: Option<Interrupt>,
+    work: Work,
     countdown: Cell<isize>,
     reached: Cell<Option<Outcome>>,
 }
 
 impl Alarm {
-    /// Takes the time that `meter` has left, and its interrupt.
+    /// Takes the time and the work that `meter` has left, and its interrupt.
     pub fn set(&mut self, meter: &Meter) {
         self.deadline = meter.time_left().and_then(|left| Instant::now().checked_add(left));
+        self.work = meter.work.clone();
         self.interrupt.get_or_insert_with(|| meter.options.interrupt.clone());
     }
 
@@ -34,8 +36,11 @@ impl Alarm {
 
     #[cold]
     fn look(&self, lacks_memory: bool) -> bool {
+        self.work.spend(WORK_BETWEEN_CHECKS.abs_diff(self.countdown.get()));
         if self.interrupt.as_ref().is_some_and(Interrupt::is_raised) {
             self.ring(Outcome::Interrupted);
+        } else if self.work.is_spent() {
+            self.ring(Outcome::StepLimit);
         } else if self.deadline.is_some_and(|deadline| Instant::now() > deadline) {
             self.ring(Outcome::TimeLimit);
         } else if lacks_memory {

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use super::{Answer, Options, Outcome, Recorder, Search, Stats, scarce_memory};
+use super::{Answer, Options, Outcome, Recorder, Search, Stats, Work, scarce_memory};
 use crate::rules::Cost;
 use crate::rules::print::{Printer, View};
 use crate::text::{Code, Problem, Span};
@@ -72,6 +72,7 @@ pub trait Engine {
 pub struct Meter {
     pub options: Options,
     pub stats: Stats,
+    pub work: Work,
     /// Memory held outside the engine.
     pub held: u64,
     /// Present when tracing. A full one ends the query as the limit on steps does.
@@ -93,6 +94,7 @@ pub struct Meter {
 impl Meter {
     pub fn new(options: Options) -> Meter {
         Meter {
+            work: Work::new(options.work),
             options,
             stats: Stats::default(),
             held: 0,
@@ -152,6 +154,7 @@ impl Meter {
         let outcome = if interrupt.is_raised() {
             Outcome::Interrupted
         } else if steps.is_some_and(|limit| self.stats.steps > limit)
+            || self.work.is_spent()
             || self.recorder.as_ref().is_some_and(Recorder::is_full)
         {
             Outcome::StepLimit
@@ -195,7 +198,11 @@ impl Meter {
         let unchecked = self.unchecked_work.get().saturating_add(work);
         let is_due = unchecked >= WORK_BETWEEN_CHECKS;
         self.unchecked_work.set(if is_due { 0 } else { unchecked });
-        if is_due { self.check() } else { Ok(()) }
+        if !is_due {
+            return Ok(());
+        }
+        self.work.spend(unchecked);
+        self.check()
     }
 
     /// Prints a term, which may be small in memory and yet too large or too slow to write out.

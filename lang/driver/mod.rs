@@ -13,6 +13,7 @@ mod options;
 mod performance;
 mod session;
 mod trace;
+mod work;
 
 pub use address_space::scarce_memory;
 pub use alarm::Alarm;
@@ -24,3 +25,4 @@ pub use options::{Pass, Stress};
 pub use performance::{Exit, Performance, Performer, Reply, Request};
 pub use session::Session;
 pub use trace::{Ending, LONGEST_TRACED_TERM, Recorder, Step};
+pub use work::Work;

@@ -129,6 +129,8 @@ pub struct Options {
     pub native: bool,
     /// Stops the query when raised.
     pub interrupt: Interrupt,
+    /// A budget of [`Work`](super::Work), which ends a query as the limit on steps does.
+    pub(crate) work: Option<u64>,
     pub(crate) stress: Stress,
 }
 
@@ -180,6 +182,7 @@ impl Default for Options {
             duplicates: false,
             native: true,
             interrupt: Interrupt::default(),
+            work: None,
             stress: Stress::default(),
         }
     }

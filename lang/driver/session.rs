@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 use super::deepening::Deepening;
 use super::{Answer, Engine, Halt, Meter, Options, Outcome, Progress, Search};
 
+/// Copying and printing so much of an answer takes as long as visiting a node.
+const BYTES_PER_WORK: usize = 2;
+
 /// How often an answer has been derived.
 #[derive(Default)]
 struct Tally {
@@ -88,6 +91,9 @@ impl<'a> Session<'a> {
         let progress = self.engine.resume(&mut self.meter)?;
         let steps = self.meter.stats.steps;
         self.meter.check()?;
+        if let Progress::Answer(answer, _) = &progress {
+            self.meter.work.spend(answer.bytes() / BYTES_PER_WORK);
+        }
         match progress {
             Progress::Answer(answer, choices)
                 if self.meter.options.search == Search::Breadth && choices > self.deepening.settled =>

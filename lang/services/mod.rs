@@ -27,7 +27,7 @@ pub use crate::lf::{Event, Prover};
 pub use crate::syntax::scan::KEYWORDS;
 pub use crate::text::{Language, decode_file, decode_line};
 pub use check::{Verdict, check};
-pub use comparison::{Run, disagreements};
+pub use comparison::{Comparison, Growth, Run, Series, at_size, budgeted};
 pub use completion::{Stem, completions};
 pub use data::{columns, row, write_data};
 pub use dump::dump_core;

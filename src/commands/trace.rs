@@ -31,9 +31,8 @@ pub fn trace(arguments: &arguments::Trace, interrupt: &Interrupt) -> io::Result<
         status = status.max(summarise(console, number, &trace, options)?);
         sections.push(Section {
             heading: heading(query),
-            table: Vec::new(),
-            remarks: Vec::new(),
             trees: vec![(options.strategy, trace)],
+            ..Section::default()
         });
     }
     let pictures = [(&arguments.html, pictures::html as fn(&[Section]) -> String), (&arguments.dot, pictures::dot)];

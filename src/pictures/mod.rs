@@ -1,4 +1,4 @@
-//! Search trees as a web page and as a Graphviz graph.
+//! Comparisons and search trees as a web page, and the trees as a Graphviz graph.
 
 mod dot;
 mod html;
@@ -7,15 +7,24 @@ pub use dot::dot;
 pub use html::html;
 
 use talos::Strategy;
-use talos::services::{Ending, Trace};
+use talos::services::{Ending, Growth, Trace};
 
 /// What is drawn for one query.
+#[derive(Default)]
 pub struct Section {
     pub heading: String,
     /// The first row names the columns. Empty for a trace.
     pub table: Vec<Vec<String>>,
     pub remarks: Vec<String>,
+    pub growth: Option<Growth>,
     pub trees: Vec<(Strategy, Trace)>,
+}
+
+impl Section {
+    /// Whether a column of the table is to be aligned at the right.
+    pub fn holds_counts(&self, column: usize) -> bool {
+        self.growth.is_some() || column > 0 && self.table.first().is_some_and(|names| column + 1 < names.len())
+    }
 }
 
 /// The kind of an ending, and a line about it.

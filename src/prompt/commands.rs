@@ -10,7 +10,7 @@ use talos::services::{Trace, documentation, general_type};
 
 use super::Prompt;
 use crate::arguments::Settings;
-use crate::commands::compare::compare_query;
+use crate::commands::compare::Contest;
 use crate::commands::trace;
 
 const MOST_TRACED_STEPS: usize = 500;
@@ -64,8 +64,8 @@ impl Prompt {
                 })
             }
             "compare" => self.with_query(rest, |this, query| {
-                compare_query(&this.console, query, 1, Strategy::ALL, &this.settings.budgeted(&this.interrupt))
-                    .map(drop)
+                let contest = Contest::new(&this.console, Strategy::ALL, &this.settings, &this.interrupt);
+                contest.compare(std::slice::from_ref(query)).map(drop)
             }),
             "trace" => self.with_query(rest, |this, query| {
                 let options = this.settings.budgeted(&this.interrupt);

@@ -18,6 +18,8 @@ pub enum Mark {
     Demanded,
     /// A constructor term, whose variables become eager.
     Eager,
+    /// Nothing: it stands for every value, so the branch that binds it fails.
+    Frozen,
 }
 
 #[derive(Clone)]
@@ -48,6 +50,7 @@ pub struct Bindings<'a> {
     boundary: usize,
     /// The nodes of large variants, beyond what their variables stand for.
     copied: usize,
+    pub has_bound_frozen: bool,
     pub alarm: Alarm,
 }
 
@@ -60,7 +63,20 @@ pub struct Checkpoint {
 
 impl<'a> Bindings<'a> {
     pub fn new(system: &'a System) -> Self {
-        Bindings { system, slots: Vec::new(), trail: Vec::new(), boundary: 0, copied: 0, alarm: Alarm::default() }
+        Bindings {
+            system,
+            slots: Vec::new(),
+            trail: Vec::new(),
+            boundary: 0,
+            copied: 0,
+            has_bound_frozen: false,
+            alarm: Alarm::default(),
+        }
+    }
+
+    /// Forgets every variable.
+    pub fn clear(&mut self) {
+        self.undo(Checkpoint { slots: 0, trail: 0, copied: 0 });
     }
 
     /// Counts `work`, in nodes visited, and tells whether a limit has been reached.
@@ -97,7 +113,7 @@ impl<'a> Bindings<'a> {
     pub fn undo(&mut self, to: Checkpoint) {
         self.trail.drain(to.trail..).rev().for_each(|(id, slot)| self.slots[id] = slot);
         self.slots.truncate(to.slots);
-        (self.boundary, self.copied) = (to.slots, to.copied);
+        (self.boundary, self.copied, self.has_bound_frozen) = (to.slots, to.copied, false);
     }
 
     /// The variables older than `checkpoint` that have been bound since.
@@ -132,6 +148,7 @@ impl<'a> Bindings<'a> {
     pub fn bind(&mut self, id: VarId, term: &Term) {
         let Slot { mark, is_shared, .. } = self.slots[id];
         self.change(id).value = Some(term.clone());
+        self.has_bound_frozen |= mark == Mark::Frozen;
         let heirs = match term.as_variable() {
             Some(other) => vec![other],
             None if mark == Mark::Eager || is_shared => self.unbound_in(term),

@@ -11,7 +11,7 @@ impl<'a> Derivation<'a> {
         match self.bindings.mark(variable) {
             Mark::Lazy => true,
             Mark::Demanded => !self.bindings.is_redex(term),
-            Mark::Eager => !self.bindings.survey(term, None).has_redex,
+            Mark::Eager | Mark::Frozen => !self.bindings.survey(term, None).has_redex,
         }
     }
 

@@ -25,15 +25,19 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
         );
     }
     let Some(id) = defined_function(call) else { return derivation.unfold(&Occurrence::left_of(call, other)).into() };
-    if let Some(pairs) = decompose(call, other) {
-        moves.push(Box::new(move |derivation| {
-            derivation.branch.has_decomposed_calls = true;
-            derivation.push(pairs.into_iter().map(Task::equal));
-            by("decomposition")
-        }));
-    }
+    moves.extend(decomposition(call, other));
     moves.extend(derivation.rules.of(id).iter().map(|rule| lazy_narrowing(call.clone(), other.clone(), rule.clone())));
     Next::among(moves)
+}
+
+/// `f(s̄) ≈ f(t̄), E` ⇒ `s̄ ≈ t̄, E`.
+pub fn decomposition<'a>(call: &Term, other: &Term) -> Option<Move<'a>> {
+    let pairs = decompose(call, other)?;
+    Some(Box::new(move |derivation| {
+        derivation.branch.has_decomposed_calls = true;
+        derivation.push(pairs.into_iter().map(Task::equal));
+        by("decomposition")
+    }))
 }
 
 /// The rules for an equation with no call at a root.

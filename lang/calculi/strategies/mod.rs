@@ -2,13 +2,11 @@
 
 mod eager;
 mod fay_hullot;
-mod lazy;
+pub mod lazy;
 mod lazy_simplify;
 mod meta_unify;
-mod name;
-mod value;
-
-pub use name::resume;
+pub mod name;
+pub mod value;
 
 use super::derivation::{Derivation, Mark};
 use super::{Next, Verdict};

@@ -94,8 +94,13 @@ impl<Node: Clone> Found<Node> {
         let graph = copier.into_graph();
         let text =
             if meter.wants_text { print(system, query, &graph, &roots, &waiting, meter)? } else { Text::default() };
-        roots.extend(waiting.iter().flat_map(|constraint| &constraint.pairs).flat_map(|&(left, right)| [left, right]));
-        Ok(Some(Answer::of(Terms { text, graph, roots })))
+        let mut disequalities = Vec::new();
+        for Constraint { relation, pairs, names } in waiting {
+            let first = roots.len();
+            roots.extend(pairs.into_iter().flat_map(<[Cell; 2]>::from));
+            disequalities.extend((relation == Relation::Differ && names.is_empty()).then_some(first..roots.len()));
+        }
+        Ok(Some(Answer::of(Terms { text, graph, roots, disequalities })))
     }
 
     /// Terms carry no types, so those of the variables are worked out from the query and the constructors.
@@ -129,7 +134,7 @@ impl Answer {
         let roots = terms.iter().map(|term| copier.copy(&term, meter)).collect::<Result<Vec<_>, _>>()?;
         let graph = copier.into_graph();
         let text = print(system, query, &graph, &roots, &[], meter)?;
-        Ok(Answer::of(Terms { text, graph, roots }))
+        Ok(Answer::of(Terms { text, graph, roots, disequalities: Vec::new() }))
     }
 }
 

@@ -10,6 +10,7 @@ mod review;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
@@ -46,6 +47,8 @@ struct Terms {
     graph: Graph,
     /// The value, the bindings, and the sides of the constraints. Empty for LF, whose terms are not those of Talos.
     roots: Vec<Cell>,
+    /// The roots of each constraint that is a plain `\=`.
+    disequalities: Vec<Range<usize>>,
 }
 
 #[derive(Debug, Default, PartialEq, Eq, Hash)]
@@ -83,7 +86,7 @@ impl Answer {
     pub(crate) fn new(value: String, bindings: Vec<(String, String)>, constraints: Vec<String>) -> Answer {
         let distinct: indexmap::IndexSet<String> = constraints.into_iter().collect();
         let text = Text { value, bindings, constraints: distinct.into_iter().collect() };
-        Answer::of(Terms { text, graph: Graph::default(), roots: Vec::new() })
+        Answer::of(Terms { text, graph: Graph::default(), roots: Vec::new(), disequalities: Vec::new() })
     }
 
     fn of(terms: Terms) -> Answer {
@@ -100,7 +103,7 @@ impl Answer {
 
     /// The terms of the value and the bindings.
     pub(crate) fn roots(&self) -> impl Iterator<Item = (&Graph, Cell)> {
-        let Terms { text, graph, roots } = &*self.terms;
+        let Terms { text, graph, roots, .. } = &*self.terms;
         roots.iter().take(1 + text.bindings.len()).map(move |&root| (graph, root))
     }
 
@@ -138,9 +141,19 @@ impl Answer {
 
     /// The value and the bindings, as one tuple.
     pub(crate) fn to_term(&self) -> Term {
-        let Terms { text, graph, roots } = &*self.terms;
+        let Terms { text, graph, roots, .. } = &*self.terms;
         let mut reader = graph.reader();
         Term::tuple(roots.iter().take(1 + text.bindings.len()).map(|&root| reader.term(root)).collect())
+    }
+
+    /// The constraints that say that not all of some pairs are equal, over the variables of [`Answer::to_term`].
+    pub(crate) fn disequalities(&self) -> Vec<Vec<(Term, Term)>> {
+        let Terms { graph, roots, disequalities, .. } = &*self.terms;
+        let mut reader = graph.reader();
+        let pairs = |sides: &Range<usize>| {
+            roots[sides.clone()].chunks(2).map(|pair| (reader.term(pair[0]), reader.term(pair[1]))).collect()
+        };
+        disequalities.iter().map(pairs).collect()
     }
 
     /// Builds the value from its leaves up. What it shares is built once.

@@ -55,6 +55,7 @@ mod lambda;
 mod lf;
 mod list;
 mod machine;
+mod platform;
 mod revisits;
 mod rules;
 #[doc(hidden)]

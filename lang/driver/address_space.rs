@@ -1,14 +1,23 @@
 //! The system's limit on address space, for code that takes its memory from the allocator, which aborts when it has none.
 
-use memmap2::MmapOptions;
-
 /// Memory is estimated by counting nodes, and a vector that grows needs room for its copy.
 const SPACE_PER_BYTE: u64 = 3;
 const PRECISION: u64 = 1 << 20;
 
+#[cfg(unix)]
+pub fn has_address_space(bytes: u64) -> bool {
+    let reserve = |length| memmap2::MmapOptions::new().len(length).no_reserve_swap().map_anon();
+    usize::try_from(bytes).is_ok_and(|length| reserve(length).is_ok())
+}
+
+/// Elsewhere there is no such limit to find, and to ask would be to take the memory.
+#[cfg(not(unix))]
+pub fn has_address_space(_: u64) -> bool {
+    true
+}
+
 fn has_space_for(memory: u64) -> bool {
-    let length = usize::try_from(memory.saturating_mul(SPACE_PER_BYTE));
-    length.is_ok_and(|length| MmapOptions::new().len(length).no_reserve_swap().map_anon().is_ok())
+    has_address_space(memory.saturating_mul(SPACE_PER_BYTE))
 }
 
 /// How much memory can be used safely, if the system leaves less than `wanted`.

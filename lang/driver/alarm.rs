@@ -1,9 +1,9 @@
 //! The limits, for code that runs deep inside one step and has no meter at hand.
 
 use std::cell::Cell;
-use std::time::Instant;
 
 use super::{Halt, Interrupt, Meter, Outcome, Work};
+use crate::platform::Instant;
 
 const WORK_BETWEEN_CHECKS: isize = 2048;
 

@@ -2,9 +2,10 @@
 
 use std::cell::{Cell, OnceCell};
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{Answer, Options, Outcome, Recorder, Search, Stats, Work, scarce_memory};
+use crate::platform::Instant;
 use crate::rules::Cost;
 use crate::rules::print::{Printer, View};
 use crate::text::{Code, Problem, Span};

@@ -15,7 +15,7 @@ mod session;
 mod trace;
 mod work;
 
-pub use address_space::scarce_memory;
+pub use address_space::{has_address_space, scarce_memory};
 pub use alarm::Alarm;
 pub use answer::{Answer, Cell, Constrained, Constraint, Found, Graph, Origin, Relation, Review};
 pub use engine::{Bounds, Engine, Halt, Meter, Progress};

@@ -135,8 +135,8 @@ impl<'a> Need<'a> {
         let constrained = Constrained {
             disequalities: derivation.disequalities.into_iter().map(nodes).collect(),
             typed: derivation.remarks.into_iter().map(typed).collect(),
-            is_visible: &|variable| derivation.visible.contains(&Word(variable as u64)),
-            is_outer: &|variable| derivation.stand_ins.contains(&Word(variable as u64)),
+            is_visible: &|variable| derivation.visible.contains(&Word::cell(variable)),
+            is_outer: &|variable| derivation.stand_ins.contains(&Word::cell(variable)),
         };
         constrained.review(self.system, &HeapView { machine, system: self.system, marked: None }, meter)
     }

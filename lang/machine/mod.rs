@@ -4,7 +4,7 @@
 //! `run` executes the code on a `store`, by interpreting it or through `native`. It hands integers with ranges to `solver`.
 
 // A few fields and offsets serve native code alone.
-#![cfg_attr(not(all(feature = "native", target_arch = "x86_64")), allow(dead_code))]
+#![cfg_attr(not(all(feature = "native", unix, target_arch = "x86_64")), allow(dead_code))]
 
 mod code;
 mod core;
@@ -13,7 +13,7 @@ mod engine;
 mod explain;
 mod failures;
 mod lower;
-#[cfg_attr(not(all(feature = "native", target_arch = "x86_64")), path = "native/absent.rs")]
+#[cfg_attr(not(all(feature = "native", unix, target_arch = "x86_64")), path = "native/absent.rs")]
 mod native;
 mod optimise;
 mod plan;

@@ -43,7 +43,7 @@ impl<'a> Tracer<'a> {
                 let names = self.query.variables.iter().map(|variable| variable.name.as_str()).chain(["!Value"]);
                 let named = operands.iter().zip(names).filter(|(_, name)| *name != "_");
                 self.names = named.map(|(&cell, name)| (cell, name.to_owned())).collect();
-                return self.names.iter().for_each(|(cell, name)| self.printer.name(cell.0 as usize, name.clone()));
+                return self.names.iter().for_each(|(cell, name)| self.printer.name(cell.identity(), name.clone()));
             }
             Observation::NoMatch(id) => {
                 self.mismatch = Some(format!("no equation applies to {}", self.call(machine, id, &operands)));
@@ -102,7 +102,7 @@ impl<'a> Tracer<'a> {
         for (cell, name) in self.names.iter().rev().filter(|(cell, _)| *cell != self.value && machine.ranges.is_active)
         {
             if machine.formula_of(*cell).is_some() {
-                self.printer.name(machine.store.resolve(*cell).0 as usize, name.clone());
+                self.printer.name(machine.store.resolve(*cell).identity(), name.clone());
             }
         }
     }
@@ -125,7 +125,7 @@ impl<'a> Tracer<'a> {
         let (store, variable) = (&machine.store, unknown.variable(&machine.store));
         let name = match store.resolve(variable).is_cell() || !variable.is_cell() {
             true => self.term(machine, variable, None),
-            false => self.printer.abridged(&Terms(None), &Term::variable(variable.0 as usize), LONGEST_TRACED_TERM),
+            false => self.printer.abridged(&Terms(None), &Term::variable(variable.identity()), LONGEST_TRACED_TERM),
         };
         let bound = |bound: &Wide| bound.clone().finite().map(|value| value.to_string()).unwrap_or_default();
         let run = |[first, last]: &[Wide; 2]| {

@@ -11,7 +11,7 @@
 //! 110  a header: the first word of an object or a cell
 //! ```
 
-use crate::rules::{ConId, Literal, Sort};
+use crate::rules::{ConId, Literal, Sort, limbs};
 
 /// A byte offset into the machine's memory.
 pub type Address = u64;
@@ -126,6 +126,18 @@ impl Word {
         self.0 & !Word::TAG_MASK
     }
 
+    /// Tells cells and objects apart. Unlike an address it fits a `usize` of 32 bits.
+    #[inline]
+    pub fn identity(self) -> usize {
+        (self.0 / WORD) as usize
+    }
+
+    /// The cell with that [identity](Word::identity).
+    #[inline]
+    pub fn cell(identity: usize) -> Word {
+        Word(identity as u64 * WORD)
+    }
+
     #[inline]
     pub fn is_cell(self) -> bool {
         self.0 & Word::TAG_MASK == Word::CELL_TAG
@@ -172,8 +184,8 @@ pub enum Form {
 
 impl Form {
     pub fn of(literal: &Literal) -> Form {
-        let boxed = |id: ConId, first: u64, rest: &[u64]| {
-            let words = [1 + rest.len() as u64, first].into_iter().chain(rest.iter().copied());
+        let boxed = |id: ConId, first: u64, rest: &[dashu_int::Word]| {
+            let words = [1 + limbs(rest).len() as u64, first].into_iter().chain(limbs(rest));
             Form::Boxed(Header::big(id), words.map(Word).collect())
         };
         let short = |sort, id, bits| Word::pack(sort, bits).map_or_else(|| boxed(id, bits, &[]), Form::Immediate);

@@ -24,6 +24,8 @@ pub use crate::driver::{Ending, Step, scarce_memory};
 pub use crate::elaborate::Intake;
 pub use crate::facts::FORMULA_MARKS;
 pub use crate::lf::{Event, Prover};
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+pub use crate::platform::Platform;
 pub use crate::syntax::scan::KEYWORDS;
 pub use crate::text::{Language, decode_file, decode_line};
 pub use check::{Verdict, check};

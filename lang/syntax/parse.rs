@@ -133,7 +133,7 @@ fn with_stack_for<T>(
         vec![problem.hint("move inner parts into functions of their own")]
     })?;
     let needed = (depth + 16) * STACK_PER_LEVEL;
-    stacker::maybe_grow(needed, needed, parse)
+    crate::platform::with_stack(needed, needed, parse)
 }
 
 fn attempt(rule: Rule, file: FileId, text: &str, start: usize) -> Result<Pair<'_, Rule>, (usize, Problem)> {

@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::Compiler;
 use crate::machine::code::STATICS;
 use crate::machine::word::{Address, Form, Header, Kind, Numerals, WORD, Word};
-use crate::rules::{ConId, Head, Literal, Term};
+use crate::rules::{ConId, Head, Literal, Term, limbs};
 use crate::stack::deep;
 
 const GROUND: u64 = Header::GROUND | Header::PURE;
@@ -47,8 +47,8 @@ impl Compiler<'_> {
 
     pub fn numeral(&mut self, zero: ConId, value: &UBig) -> Word {
         u64::try_from(value).ok().and_then(|value| Numerals::of(zero).encode(value)).unwrap_or_else(|| {
-            let limbs = value.as_words();
-            let words = [limbs.len() as u64].into_iter().chain(limbs.iter().copied()).map(Word);
+            let limbs = limbs(value.as_words());
+            let words = [limbs.len() as u64].into_iter().chain(limbs).map(Word);
             self.lay_out(Header::big(zero), words)
         })
     }

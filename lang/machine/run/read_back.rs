@@ -5,7 +5,7 @@ use super::nested::Snapshot;
 use crate::machine::code::{Builtin, Label};
 use crate::machine::core::Origin;
 use crate::machine::store::{Number, Shape};
-use crate::machine::word::{Kind, WORD, Word};
+use crate::machine::word::{Kind, Word};
 use crate::rules::print::View;
 use crate::rules::{ConId, FunId, Head, System, Term};
 
@@ -42,7 +42,7 @@ impl<'a> View for HeapView<'a> {
             Node::Template(term, owner) => self.field(owner, term.as_variable()?),
             Node::Call(..) | Node::Origin(_) => return None,
         });
-        word.is_pointer().then(|| (word.address() / WORD) as usize)
+        word.is_pointer().then(|| word.identity())
     }
 
     fn is_marked(&self, node: &Node<'a>) -> bool {
@@ -115,7 +115,7 @@ impl<'a> HeapView<'a> {
             (word, Shape::Variable(_)) if let Some(call) = self.machine.origin_of(word) => {
                 return self.call(call, arguments);
             }
-            (word, Shape::Variable(_)) => return Head::Variable(word.0 as usize),
+            (word, Shape::Variable(_)) => return Head::Variable(word.identity()),
             (tail, Shape::Suspension(header)) if header.id() == Builtin::LaterAnswers as usize && header.size() > 0 => {
                 let Snapshot { site, outer_terms, given, .. } = Snapshot::read(store, store.field(tail, 0));
                 let function = self.machine.code.sites[site.small_value() as usize].function;

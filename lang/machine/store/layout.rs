@@ -10,6 +10,7 @@ use std::io;
 use std::ops::Range;
 
 use super::Memory;
+use crate::driver::has_address_space;
 use crate::machine::code::{Code, Formula, Label, STATICS};
 use crate::machine::word::{Address, WORD};
 
@@ -93,7 +94,6 @@ pub const SURVIVOR_SPACE: u64 = 4 << 20;
 /// Room past each limit, for what a routine can add before the next check.
 pub const SLACK: u64 = 8 << 20;
 const LARGE_PAGE: u64 = 2 << 20;
-const LARGEST_CAPACITY: u64 = 256 << 30;
 const SMALLEST_CAPACITY: u64 = 8 << 20;
 
 #[derive(Clone, Debug)]
@@ -114,18 +114,19 @@ pub struct Regions {
 
 impl Regions {
     fn new(code: &Code, capacity: u64) -> Regions {
-        let size = (capacity + SLACK + code.largest_allocation()).next_multiple_of(LARGE_PAGE);
+        let aligned = |bytes: u64| bytes.next_multiple_of(Memory::ALIGNMENT);
+        let size = aligned(capacity + SLACK + code.largest_allocation());
         let table = (STATICS + code.statics.len() as u64 * WORD).next_multiple_of(1 << Label::SHIFT);
-        let old = (table + ((code.labels.len() as u64) << Label::SHIFT)).next_multiple_of(LARGE_PAGE);
+        let old = aligned(table + ((code.labels.len() as u64) << Label::SHIFT));
         let has_tables = code.sites.iter().any(|site| site.control.is_tabled());
         let survivors = old + (2 + u64::from(has_tables)) * size;
-        let nursery = survivors + 2 * SURVIVOR_SPACE;
+        let nursery = survivors + 2 * aligned(SURVIVOR_SPACE);
         Regions {
             capacity,
             table,
             old: [old, old + size],
             interned: old + 2 * size..survivors,
-            survivors: [survivors, survivors + SURVIVOR_SPACE],
+            survivors: [survivors, survivors + aligned(SURVIVOR_SPACE)],
             nursery,
             stack: nursery + size,
             trail: nursery + 2 * size,
@@ -135,8 +136,8 @@ impl Regions {
 
     /// Reserves address space for `limit` bytes. If that is scarce, it takes at most half of what is left.
     pub fn reserve(code: &Code, limit: u64) -> io::Result<(Regions, Memory)> {
-        let mut regions = Regions::new(code, limit.clamp(SMALLEST_CAPACITY, LARGEST_CAPACITY));
-        while regions.capacity > SMALLEST_CAPACITY && Memory::reserve(2 * regions.end).is_err() {
+        let mut regions = Regions::new(code, limit.clamp(SMALLEST_CAPACITY, Memory::LARGEST_CAPACITY));
+        while regions.capacity > SMALLEST_CAPACITY && !has_address_space(2 * regions.end) {
             regions = Regions::new(code, (regions.capacity / 4 * 3).max(SMALLEST_CAPACITY));
         }
         let memory = Memory::reserve(regions.end)?;
@@ -161,7 +162,7 @@ impl Regions {
 
     /// Whether the system gave less address space than `limit` bytes of memory need.
     pub fn is_cramped(&self, limit: u64) -> bool {
-        self.capacity < limit.min(LARGEST_CAPACITY)
+        self.capacity < limit.min(Memory::LARGEST_CAPACITY)
     }
 
     /// Whether what lies there is never moved or freed.

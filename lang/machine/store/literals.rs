@@ -1,10 +1,10 @@
 //! Characters, `int`s and `float`s, and the primitives on those that fit a word.
 
-use dashu_int::{IBig, UBig};
+use dashu_int::IBig;
 
 use super::Store;
 use crate::machine::word::{Form, Header, Numerals, WORD, Word};
-use crate::rules::{ConId, Float, Literal, Operator, Primitive, Sort, digest_float, raise_float};
+use crate::rules::{ConId, Float, Literal, Operator, Primitive, Sort, digest_float, from_limbs, raise_float};
 
 impl Store {
     pub fn literal(&mut self, literal: &Literal) -> Word {
@@ -26,7 +26,7 @@ impl Store {
             return word.as_character().map(Literal::Character);
         }
         let (sign, limbs) = self.contents_of_box(word)?.split_first()?;
-        let magnitude = IBig::from(UBig::from_words(&Vec::from_iter(limbs.iter().map(|limb| limb.0))));
+        let magnitude = IBig::from(from_limbs(limbs.iter().map(|limb| limb.0)));
         Some(Literal::Integer(if sign.0 == 0 { magnitude } else { -magnitude }))
     }
 

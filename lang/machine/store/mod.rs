@@ -1,4 +1,4 @@
-//! The machine's state: heap, stack, trail and registers, all in one block of memory.
+//! The machine's state: heap, stack, trail and registers, all in one space of addresses.
 
 mod barriers;
 mod choice;

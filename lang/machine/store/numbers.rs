@@ -5,7 +5,7 @@ use dashu_int::UBig;
 use super::layout::BOUNDARY;
 use super::{Shape, Store};
 use crate::machine::word::{Header, Kind, Numerals, WORD, Word};
-use crate::rules::ConId;
+use crate::rules::{ConId, from_limbs, limbs};
 
 /// A chain of successors may be a cycle, so it is read a piece at a time.
 pub const LONGEST_CHAIN: usize = 4096;
@@ -28,7 +28,7 @@ impl Number {
     }
 
     pub fn limbs(&self) -> usize {
-        self.count.as_words().len()
+        limbs(self.count.as_words()).len()
     }
 
     /// Takes the successors that both have off both.
@@ -45,7 +45,7 @@ impl Store {
             return word.immediate_parts().1.into();
         }
         let limbs = self.memory.slice(word.address() + 2 * WORD, self.field(word, 0).0 as usize);
-        UBig::from_words(&limbs.iter().map(|limb| limb.0).collect::<Vec<_>>())
+        from_limbs(limbs.iter().map(|limb| limb.0))
     }
 
     /// Reads a number until `enough` is reached, and tells how many links that took.
@@ -115,8 +115,8 @@ impl Store {
 
     pub fn numeral(&mut self, zero: ConId, value: &UBig) -> Word {
         u64::try_from(value).ok().and_then(|value| Numerals::of(zero).encode(value)).unwrap_or_else(|| {
-            let limbs = value.as_words();
-            let words = [limbs.len() as u64].into_iter().chain(limbs.iter().copied()).map(Word);
+            let limbs = limbs(value.as_words());
+            let words = [limbs.len() as u64].into_iter().chain(limbs).map(Word);
             Word::object(self.allocate(Header::big(zero), words))
         })
     }

@@ -2,7 +2,7 @@
 
 use dashu_int::{IBig, Sign, UBig};
 
-use crate::rules::{ConId, Float, Head, Literal, System, Term};
+use crate::rules::{ConId, Float, Head, Literal, System, Term, from_limbs, limbs};
 
 // No byte of UTF-8 is as large as these.
 const COMPOUND: u8 = 0xf8;
@@ -48,9 +48,9 @@ impl Token {
             }
             Token::Literal(Literal::Character(character)) => tagged(cell, CHARACTER, (*character).into()),
             Token::Literal(Literal::Integer(value)) => {
-                let (sign, limbs) = value.as_sign_words();
+                let (sign, digits) = value.as_sign_words();
                 cell.push(if sign == Sign::Negative { NEGATIVE } else { POSITIVE });
-                write_magnitude(cell, limbs);
+                write_magnitude(cell, digits);
             }
             // A round value ends in zeros, which then cost nothing.
             Token::Literal(Literal::Float(value)) => tagged(cell, FLOAT, value.get().to_bits().swap_bytes()),
@@ -165,13 +165,12 @@ pub(super) fn read_count(bytes: &mut &[u8]) -> u64 {
 
 /// Twice a small value, or else an odd count and then the limbs.
 #[inline]
-fn write_magnitude(bytes: &mut Vec<u8>, limbs: &[u64]) {
-    match *limbs {
-        [] => bytes.push(0),
-        [small] if let Some(twice) = small.checked_mul(2) => write_count(bytes, twice),
-        _ => {
-            write_count(bytes, 2 * limbs.len() as u64 + 1);
-            limbs.iter().for_each(|&limb| write_count(bytes, limb));
+fn write_magnitude(bytes: &mut Vec<u8>, digits: &[dashu_int::Word]) {
+    match (limbs(digits).len(), limbs(digits).next().unwrap_or(0).checked_mul(2)) {
+        (..=1, Some(twice)) => write_count(bytes, twice),
+        (count, _) => {
+            write_count(bytes, 2 * count as u64 + 1);
+            limbs(digits).for_each(|limb| write_count(bytes, limb));
         }
     }
 }
@@ -180,6 +179,6 @@ fn write_magnitude(bytes: &mut Vec<u8>, limbs: &[u64]) {
 fn read_magnitude(bytes: &mut &[u8]) -> UBig {
     match read_count(bytes) {
         twice if twice % 2 == 0 => (twice / 2).into(),
-        odd => UBig::from_words(&Vec::from_iter((0..odd / 2).map(|_| read_count(bytes)))),
+        odd => from_limbs((0..odd / 2).map(|_| read_count(bytes))),
     }
 }

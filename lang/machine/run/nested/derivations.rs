@@ -126,7 +126,7 @@ impl Machine {
             Review::Unsatisfiable => FAIL,
             Review::DependsOn(variable, root) => {
                 let demand = root.map_or(Demand::Literal, |(id, fields)| Demand::Root(id, fields));
-                self.await_outer(Word(variable as u64), demand)
+                self.await_outer(Word::cell(variable), demand)
             }
             Review::Keep(positions) => {
                 let constraints = self.live(Waiter::Differ);

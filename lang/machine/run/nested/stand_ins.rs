@@ -30,7 +30,7 @@ impl Demand {
 
     pub fn word(self) -> Word {
         match self {
-            Demand::Root(id, fields) => Word::small((id.0 << Demand::FIELD_BITS | fields) as u64),
+            Demand::Root(id, fields) => Word::small((id.0 as u64) << Demand::FIELD_BITS | fields as u64),
             Demand::Identity(other) => other,
             Demand::Literal => Word::NONE,
         }
@@ -38,11 +38,11 @@ impl Demand {
 
     /// `word` has no indirection.
     pub fn read(word: Word) -> Demand {
-        let bits = word.small_value() as usize;
+        let bits = word.small_value();
         match word {
             Word::NONE => Demand::Literal,
             _ if word.is_cell() => Demand::Identity(word),
-            _ => Demand::Root(ConId(bits >> Demand::FIELD_BITS), bits % (1 << Demand::FIELD_BITS)),
+            _ => Demand::Root(ConId((bits >> Demand::FIELD_BITS) as usize), bits as usize % (1 << Demand::FIELD_BITS)),
         }
     }
 

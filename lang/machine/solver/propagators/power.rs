@@ -104,7 +104,7 @@ impl Space<'_> {
     }
 
     fn prune_base_and_exponent(&mut self, [x, e, z]: [Unknown; 3]) -> Outcome {
-        let degree = |exponent: &Wide| exponent.small().map_or(usize::MAX, |degree| degree as usize);
+        let degree = |exponent: &Wide| exponent.small().and_then(|degree| degree.try_into().ok()).unwrap_or(usize::MAX);
         let ((smallest, largest), (fewest, exponent)) = (self.magnitudes::<Wide>(z), e.bounds::<Wide>(self.store));
         if smallest > 1.into() || !z.contains(self.store, &1) {
             self.raise(e, &1)?;

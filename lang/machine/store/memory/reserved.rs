@@ -9,12 +9,14 @@ use memmap2::{MmapMut, MmapOptions};
 use crate::machine::word::{Address, WORD, Word};
 
 const PAGE: u64 = 64 << 10;
-/// So many words are copied at once.
-pub const CHUNK: usize = 4;
 
 pub struct Memory(MmapMut);
 
 impl Memory {
+    /// Each region starts at a multiple of this.
+    pub const ALIGNMENT: u64 = 2 << 20;
+    pub const LARGEST_CAPACITY: u64 = 256 << 30;
+
     pub fn reserve(bytes: u64) -> io::Result<Memory> {
         let bytes = usize::try_from(bytes.next_multiple_of(PAGE)).map_err(|_| io::ErrorKind::OutOfMemory)?;
         MmapOptions::new().len(bytes).no_reserve_swap().map_anon().map(Memory)
@@ -42,32 +44,6 @@ impl Memory {
         &mut self.words_mut()[(start / WORD) as usize..][..length]
     }
 
-    /// The first fields of an object.
-    #[inline]
-    pub fn words_of<const COUNT: usize>(&self, object: Word) -> &[Word; COUNT] {
-        &self.slice(object.address() + WORD, COUNT).as_chunks().0[0]
-    }
-
-    /// Copies a few words between places that do not overlap.
-    #[inline]
-    pub fn copy(&mut self, from: Address, to: Address, length: usize) {
-        (0..length as u64).for_each(|index| self[to + index * WORD] = self[from + index * WORD]);
-    }
-
-    /// The same, but a few words after the copy may be overwritten too. Most objects then need no loop.
-    #[inline(always)]
-    pub fn copy_loosely(&mut self, from: Address, to: Address, length: usize) {
-        let mut done = 0;
-        loop {
-            let chunk: [Word; CHUNK] = self.slice(from + done as u64 * WORD, CHUNK).as_chunks().0[0];
-            self.slice_mut(to + done as u64 * WORD, CHUNK).as_chunks_mut().0[0] = chunk;
-            done += CHUNK;
-            if done >= length {
-                break;
-            }
-        }
-    }
-
     /// A hint that `address`, which may be any number, is about to be read.
     #[inline(always)]
     pub fn prefetch(&self, address: Address) {
@@ -91,11 +67,10 @@ impl Memory {
             self.0.advise_range(memmap2::Advice::HugePage, range.start as usize, (range.end - range.start) as usize);
     }
 
-    /// Gives the pages inside `range` back to the system. Their contents are lost.
+    /// Gives back the pages inside `range`, which ends the used part of its region. Their contents are lost.
     pub fn release(&mut self, range: Range<Address>) {
         let (start, end) = (range.start.next_multiple_of(PAGE), (range.end / PAGE * PAGE).min(self.0.len() as u64));
         if start < end {
-            #[cfg(unix)]
             // SAFETY: no slice of the mapping is borrowed. A failure only means that the pages are kept.
             let _ = unsafe {
                 self.0.unchecked_advise_range(

@@ -62,6 +62,9 @@ pub enum Command {
     /// Lay out Talos files in the standard way
     #[command(after_help = "Example:\n  talos fmt --check examples")]
     Fmt(Fmt),
+    /// Write the reference page of modules, in Markdown
+    #[command(after_help = "Example:\n  talos doc lists")]
+    Doc(Doc),
     /// Serve an editor, by the Language Server Protocol on standard input and output
     #[command(after_help = "Example, for Neovim:\n  vim.lsp.start({ name = 'talos', cmd = { 'talos', 'lsp' } })")]
     Lsp {
@@ -152,6 +155,17 @@ pub struct Fmt {
     /// Change nothing, and fail if a file is not formatted
     #[arg(long)]
     pub check: bool,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Args)]
+pub struct Doc {
+    /// Files, folders to search for .talos files, or modules of the prelude; - is standard input
+    #[arg(required = true)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub imports: Imports,
     #[command(flatten)]
     pub output: Output,
 }

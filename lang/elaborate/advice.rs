@@ -1,10 +1,10 @@
 //! What an unknown name was probably meant to be.
 
-use super::prelude::{MODULES, is_helper};
+use super::prelude::{MODULES, embedded_module, is_helper};
 use super::scope::Scope;
 use crate::syntax::parse_file;
 use crate::syntax::tree::Module;
-use crate::text::{FileId, Span, closest};
+use crate::text::{FileId, Fix, Hint, Span, closest};
 
 /// Names from Haskell and Prolog, each with its counterpart.
 const FOREIGN_NAMES: [(&str, &str); 30] = [
@@ -60,16 +60,16 @@ fn module_with(name: &str, declares: impl Fn(&Module) -> bool) -> Option<&'stati
         .map(|(module, _)| *module)
 }
 
-fn import_hint(name: &str, module: &str) -> String {
-    format!("`{name}` is in the prelude: add `import {module}.`")
+fn import_hint(name: &str, module: &str) -> Hint {
+    Hint::new(format!("`{name}` is in the prelude: add `import {module}.`"), [Fix::import(module)])
 }
 
-pub fn missing_type_import(name: &str) -> Option<String> {
+pub fn missing_type_import(name: &str) -> Option<Hint> {
     module_with(name, |module| module.data.iter().any(|data| data.name.text == name))
         .map(|module| import_hint(name, module))
 }
 
-fn missing_import(name: &str) -> Option<String> {
+fn missing_import(name: &str) -> Option<Hint> {
     let declares = |module: &Module| {
         let constructors = module.data.iter().flat_map(|data| &data.constructors);
         module
@@ -80,6 +80,11 @@ fn missing_import(name: &str) -> Option<String> {
             .any(|own| own.name.text == name)
     };
     module_with(name, declares).map(|module| import_hint(name, module))
+}
+
+/// For a variable at `span` that was probably meant as the constructor `meant`.
+pub fn constructor_hint(span: Span, meant: &str) -> Hint {
+    Hint::did_you_mean(span, meant).because("a constructor is lower-case")
 }
 
 /// The type that a name from another language stands for, in any case.
@@ -126,6 +131,8 @@ fn absent_feature(name: &str) -> Option<&'static str> {
 pub struct Advisor<'a> {
     pub scope: &'a Scope,
     pub locals: Vec<&'a str>,
+    /// That of the unknown name.
+    pub span: Span,
 }
 
 impl Advisor<'_> {
@@ -133,55 +140,61 @@ impl Advisor<'_> {
         !matches!(self.scope.value(name, Span::default()), Ok(None))
     }
 
-    pub fn suggestion(&self, name: &str, stands_alone: bool) -> Option<String> {
+    fn question(&self, meant: &str) -> Hint {
+        Hint::did_you_mean(self.span, meant)
+    }
+
+    pub fn suggestion(&self, name: &str, stands_alone: bool) -> Option<Hint> {
         if let Some((qualifier, _)) = name.split_once("::") {
             return Some(self.qualified_suggestion(name, qualifier));
         }
         let mut letters = name.chars();
         let capitalised: String = letters.next()?.to_uppercase().chain(letters).collect();
-        let as_variable = format!("a variable starts with a capital: did you mean `{capitalised}`?");
+        let as_variable = self.question(&capitalised).because("a variable starts with a capital");
         if self.locals.contains(&capitalised.as_str()) || stands_alone && name.len() <= 2 {
             return Some(as_variable);
         }
         let foreign = || {
             let own = counterpart(name)?;
-            let import = missing_import(own).filter(|_| !self.is_declared(own));
-            Some(
-                import
-                    .into_iter()
-                    .fold(format!("did you mean `{own}`?"), |question, import| format!("{question} {import}")),
-            )
+            let Some(import) = missing_import(own).filter(|_| !self.is_declared(own)) else {
+                return Some(self.question(own));
+            };
+            let both = import.fixes.into_iter().fold(Fix::respell(self.span, own), Fix::and);
+            Some(Hint::new(format!("{} {}", self.question(own).text, import.text), [both]))
         };
         let misspelt = || {
-            closest(name, self.scope.value_names().chain(self.locals.iter().copied()))
-                .map(|meant| format!("did you mean `{meant}`?"))
+            closest(name, self.scope.value_names().chain(self.locals.iter().copied())).map(|meant| self.question(meant))
         };
-        let atom = (stands_alone && capitalised != name)
-            .then(|| format!("{as_variable} A constant must be declared, as a constructor"));
-        let qualified = self.scope.qualified_value(name).map(|meant| format!("did you mean `{meant}`?"));
+        let atom = (stands_alone && capitalised != name).then(|| {
+            Hint::new(format!("{} A constant must be declared, as a constructor", as_variable.text), as_variable.fixes)
+        });
+        let qualified = self.scope.qualified_value(name).map(|meant| self.question(meant));
         qualified
             .or_else(|| missing_import(name))
             .or_else(|| self.subtraction(name))
             .or_else(foreign)
-            .or_else(|| absent_feature(name).map(str::to_owned))
+            .or_else(|| absent_feature(name).map(Hint::from))
             .or_else(misspelt)
             .or(atom)
     }
 
-    fn qualified_suggestion(&self, name: &str, qualifier: &str) -> String {
+    fn qualified_suggestion(&self, name: &str, qualifier: &str) -> Hint {
         let members = self.scope.values_qualified_by(qualifier);
         let own = |(foreign, own): &(&str, &str)| {
             let own = format!("{qualifier}::{own}");
             members.iter().copied().find(|member| name.ends_with(&format!("::{foreign}")) && *member == own)
         };
         match FOREIGN_MEMBERS.iter().find_map(own).or_else(|| closest(name, members.iter().copied())) {
-            Some(meant) => format!("did you mean `{meant}`?"),
-            None if members.is_empty() => format!("no import is called `{qualifier}`"),
-            None => format!("`{qualifier}` is imported, but has no such name"),
+            Some(meant) => self.question(meant),
+            None if members.is_empty() => {
+                let import = embedded_module(qualifier).map(|_| Fix::import(qualifier));
+                Hint::new(format!("no import is called `{qualifier}`"), import)
+            }
+            None => format!("`{qualifier}` is imported, but has no such name").into(),
         }
     }
 
-    fn subtraction(&self, name: &str) -> Option<String> {
+    fn subtraction(&self, name: &str) -> Option<Hint> {
         let is_term = |part: &str| {
             part.starts_with(char::is_uppercase)
                 || part.chars().count() == 1
@@ -190,6 +203,8 @@ impl Advisor<'_> {
         };
         let mut splits = name.match_indices('-').map(|(at, _)| (&name[..at], &name[at + 1..]));
         let (left, right) = splits.find(|(left, right)| is_term(left) && is_term(right))?;
-        Some(format!("a hyphen before a letter is part of a name; to subtract, write `{left} - {right}`"))
+        let spaced = format!("{left} - {right}");
+        let text = format!("a hyphen before a letter is part of a name; to subtract, write `{spaced}`");
+        Some(Hint::new(text, [Fix::respell(self.span, &spaced)]))
     }
 }

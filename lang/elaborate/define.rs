@@ -28,7 +28,7 @@ impl<'a> Definer<'a> {
 
     pub fn reader(&mut self) -> Reader<'_> {
         let Lowerer { system, generics, problems, .. } = &mut self.lowerer;
-        Reader { system, generics, scope: self.scope, problems }
+        Reader { system, generics, scope: self.scope, problems, sightings: None }
     }
 
     /// `text` is that of their file.
@@ -36,18 +36,7 @@ impl<'a> Definer<'a> {
     /// What a call lowers to depends on whether its function is a template, so the polymorphic ones are typed first.
     /// Any other may be a table of any size, and is lowered as it is read.
     pub fn definitions(&mut self, definitions: &[(FunId, &Definition)], text: &str) {
-        let mut polymorphic = Vec::new();
-        for &(id, definition) in definitions {
-            if self.lowerer.generics.written(id).is_some() {
-                let mut equations = Vec::new();
-                self.read(id, definition, text, |_, equation| equations.push(equation));
-                let is_sound = equations.len() == definition.equations.len();
-                polymorphic.push((id, if is_sound { equations.into() } else { Arc::from([]) }));
-            }
-        }
-        self.lowerer.generics.settle(&polymorphic);
-
-        let polymorphic: FxHashMap<FunId, Arc<[Equation]>> = polymorphic.into_iter().collect();
+        let polymorphic = self.settle_templates(definitions, text);
         for &(id, definition) in definitions {
             let instances = match polymorphic.get(&id) {
                 Some(equations) => self.lowerer.polymorphic(id, equations),
@@ -65,6 +54,25 @@ impl<'a> Definer<'a> {
         self.lowerer
             .problems
             .extend(left_recursion::warnings(self.lowerer.system, definitions.iter().map(|&(id, _)| id)));
+    }
+
+    /// Finds which of the polymorphic `definitions` are templates, and gives the equations of them all.
+    pub fn settle_templates(
+        &mut self,
+        definitions: &[(FunId, &Definition)],
+        text: &str,
+    ) -> FxHashMap<FunId, Arc<[Equation]>> {
+        let mut polymorphic = Vec::new();
+        for &(id, definition) in definitions {
+            if self.lowerer.generics.written(id).is_some() {
+                let mut equations = Vec::new();
+                self.read(id, definition, text, |_, equation| equations.push(equation));
+                let is_sound = equations.len() == definition.equations.len();
+                polymorphic.push((id, if is_sound { equations.into() } else { Arc::from([]) }));
+            }
+        }
+        self.lowerer.generics.settle(&polymorphic);
+        polymorphic.into_iter().collect()
     }
 
     fn read(&mut self, id: FunId, definition: &Definition, text: &str, mut take: impl FnMut(&mut Self, Equation)) {

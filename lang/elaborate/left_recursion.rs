@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use crate::rules::{Control, FunId, FunctionKind, Goal, Rule, System, Term};
-use crate::text::{Code, Problem};
+use crate::text::{Code, Fix, Problem};
 
 /// One warning for each set of `functions` that are left-recursive together.
 pub fn warnings(system: &System, functions: impl Iterator<Item = FunId>) -> Vec<Problem> {
@@ -26,7 +26,12 @@ pub fn warnings(system: &System, functions: impl Iterator<Item = FunId>) -> Vec<
         let name = &system[graph[first]].name;
         let problem = Problem::warning(Code::LeftRecursion, rule.span, format!("`{name}` is left-recursive"));
         let hint = format!("a search for all its answers never ends; declare it as `tabled relation {name}`");
-        Some(problem.label("the first goal leads back to it, with nothing taken apart").hint(hint))
+        Some(
+            problem
+                .label("the first goal leads back to it, with nothing taken apart")
+                .hint(hint)
+                .fix(Fix::modifier(system[graph[first]].span, "tabled")),
+        )
     };
     kosaraju_scc(&graph).into_iter().filter_map(warning).collect()
 }

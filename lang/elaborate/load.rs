@@ -17,14 +17,16 @@ use crate::rules::{Dialect, FunId, TypeId};
 use crate::stack::deep;
 use crate::syntax::parse_file;
 use crate::syntax::tree::{Definition, Import, Module};
-use crate::text::{Code, FileId, Language, Problem, Source, Span, closest};
+use crate::text::{Code, FileId, Fix, Hint, Language, Problem, Source, Span, closest};
 
 pub struct Loader<'a> {
     pub world: World,
     pub problems: Vec<Problem>,
     pub(super) read: ReadFile<'a>,
     /// The chain of imports that leads to the file at hand.
-    loading: Vec<PathBuf>,
+    pub(super) loading: Vec<PathBuf>,
+    /// Whether the files are wanted only for their names, by a survey.
+    pub(super) only_sketches: bool,
 }
 
 impl World {
@@ -55,7 +57,7 @@ impl World {
 
 impl<'a> Loader<'a> {
     pub fn new(world: World, read: ReadFile<'a>) -> Self {
-        Loader { world, problems: Vec::new(), read, loading: Vec::new() }
+        Loader { world, problems: Vec::new(), read, loading: Vec::new(), only_sketches: false }
     }
 
     /// Loads files side by side: none sees another unless it imports it.
@@ -97,6 +99,7 @@ impl<'a> Loader<'a> {
         self.loading.push(path.clone());
         let checked = match is_rec(&source) {
             true => self.specification(file),
+            false if self.only_sketches => Some(deep(|| self.sketch(file)).checked),
             false => deep(|| self.module(file, &self.world.prelude.clone())),
         };
         self.loading.pop();
@@ -124,7 +127,7 @@ impl<'a> Loader<'a> {
         Some(Arc::new(Checked { file, exported: own.clone(), own, imported: Imported::default(), functions, queries }))
     }
 
-    fn import(&mut self, import: &Import, imported: &mut Imported) -> Option<()> {
+    pub(super) fn import(&mut self, import: &Import, imported: &mut Imported) -> Option<()> {
         let source = self.find(import).map_err(|problem| self.problems.push(problem)).ok()?;
         let checked = self.file(source.clone())?;
         imported.add(import, &source, &checked.exported);
@@ -137,8 +140,16 @@ impl<'a> Loader<'a> {
         let source = found.map_err(|(path, error)| {
             let message = format!("cannot import `{}`: {}: {error}", target.text, path.display());
             let hint = match closest(&target.text, MODULES.map(|(module, _)| module)) {
-                _ if *is_path && path.extension().is_none() => Some("a path includes the `.talos`".to_owned()),
-                meant => meant.map(|module| format!("did you mean the prelude module `{module}`?")),
+                _ if *is_path && path.extension().is_none() => {
+                    let inside_quotes = Span { end: target.span.end - 1, ..target.span };
+                    Some(Hint::new("a path includes the `.talos`", [Fix::append(inside_quotes, ".talos")]))
+                }
+                meant => meant.map(|module| {
+                    Hint::new(
+                        format!("did you mean the prelude module `{module}`?"),
+                        [Fix::replace(target.span, module)],
+                    )
+                }),
             };
             Problem::error(Code::UnreadableFile, target.span, message).maybe_hint(hint)
         })?;
@@ -188,7 +199,12 @@ impl<'a> Loader<'a> {
     }
 
     /// Takes the built-in functions out of `definitions`.
-    fn bind_built_ins(&mut self, module: &str, own: &mut Declarations, definitions: &mut Vec<(FunId, &Definition)>) {
+    pub(super) fn bind_built_ins(
+        &mut self,
+        module: &str,
+        own: &mut Declarations,
+        definitions: &mut Vec<(FunId, &Definition)>,
+    ) {
         let World { system, generics, .. } = &mut self.world;
         if module == "core" {
             built_in::overload_operators((system, generics), own);
@@ -223,7 +239,7 @@ fn is_rec(source: &Source) -> bool {
     Language::of(source.path()) == Language::Rec
 }
 
-fn exports(module: &Module, own: &Declarations, source: &Source) -> Declarations {
+pub(super) fn exports(module: &Module, own: &Declarations, source: &Source) -> Declarations {
     let data = module.data.iter().filter(|data| data.is_private);
     let data = data.flat_map(|data| data.constructors.iter().map(|it| &it.name).chain([&data.name]));
     let aliases = module.aliases.iter().filter(|alias| alias.is_private).map(|alias| &alias.name);
@@ -235,12 +251,12 @@ fn exports(module: &Module, own: &Declarations, source: &Source) -> Declarations
 
 /// A file of Twelf is all syntax errors, and the usual hints would mislead.
 fn parse(file: FileId, source: &Source) -> Result<Module, Vec<Problem>> {
-    let text = if prelude::is_embedded(source) { prelude::without_tests(source.text()) } else { source.text() };
-    parse_file(file, text).map_err(|mut problems| {
+    parse_file(file, prelude::text_to_load(source)).map_err(|mut problems| {
         if Language::of(source.path()) == Language::Twelf {
             problems.truncate(1);
             for problem in &mut problems {
                 problem.hints = vec!["by its name this is a file of Twelf, which `talos prove` reads".to_owned()];
+                problem.fixes.clear();
             }
         }
         problems

@@ -1,7 +1,7 @@
 //! Surface trees to the rewrite system: imports, names, types and well-formedness.
 //!
 //! `load` follows imports, `declare` enters a file's names, `infer` gives each equation a `typed` tree, and `lower`
-//! turns that into rules.
+//! turns that into rules. For editors, `survey` takes the same way as far as `infer`.
 
 mod advice;
 mod built_in;
@@ -13,11 +13,12 @@ mod inclusion;
 mod infer;
 mod left_recursion;
 mod load;
-mod locals;
 mod lower;
 mod prelude;
 mod rec;
 mod scope;
+mod sightings;
+mod survey;
 mod tables;
 mod type_reader;
 mod typed;
@@ -26,10 +27,9 @@ mod world;
 
 pub use imports::{find_module, rank};
 pub use load::Loader;
-pub use locals::Local;
-#[cfg(test)]
-pub use prelude::MODULES;
-pub use prelude::{embedded_module, is_embedded, is_helper};
+pub use prelude::{MODULES, embedded_module, is_helper, module_name};
 pub use scope::Entity;
+pub use sightings::{Role, Sighting, Wanted};
+pub use survey::{Survey, survey};
 pub use tables::Intake;
 pub use world::{CheckedQuery, World};

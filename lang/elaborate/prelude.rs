@@ -47,9 +47,10 @@ pub fn module_name(source: &Source) -> Option<&'static str> {
     MODULES.iter().find(|(_, text)| *text == source.text()).map(|(name, _)| *name)
 }
 
-/// The declarations of a module. Its tests come last, and no program should wait for those.
-pub fn without_tests(text: &str) -> &str {
-    text.find("\n?- ").map_or(text, |start| &text[..start])
+/// The tests of an embedded module come last, and no program should wait for those.
+pub fn text_to_load(source: &Source) -> &str {
+    let text = source.text();
+    is_embedded(source).then(|| text.find("\n?- ")).flatten().map_or(text, |start| &text[..start])
 }
 
 pub fn embedded_module(name: &str) -> Option<Source> {

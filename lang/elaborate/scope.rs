@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::advice::{foreign_type, missing_type_import};
 use crate::rules::{ConId, FunId, System, Type, TypeHead, TypeId};
-use crate::text::{Code, Problem, Span, closest};
+use crate::text::{Code, Fix, Hint, Problem, Span, closest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entity {
@@ -112,16 +112,18 @@ impl Scope {
         name: &str,
         span: Span,
         table: impl Fn(&Declarations) -> &Names<T>,
-    ) -> Result<Option<&T>, Problem> {
+    ) -> Result<Option<&(T, Span)>, Problem> {
         for layer in self.layers.iter().rev() {
             let mut meanings = layer.iter().filter_map(|file| table(file).get(name));
-            let Some((meaning, first)) = meanings.next() else { continue };
-            let Some((_, second)) = meanings.find(|(other, _)| other != meaning) else { return Ok(Some(meaning)) };
+            let Some(entry @ (meaning, first)) = meanings.next() else { continue };
+            let Some((_, second)) = meanings.find(|(other, _)| other != meaning) else { return Ok(Some(entry)) };
             let spellings = self.qualified_spellings(name, &table);
             let problem = Problem::error(Code::AmbiguousName, span, format!("`{name}` is declared in two files"));
             return Err(problem.also(*first, "here").also(*second, "and here").hint(match &spellings[..] {
-                [.., this, that] => format!("write `{this}` or `{that}`"),
-                _ => "rename one of them".to_owned(),
+                [.., this, that] => {
+                    Hint::new(format!("write `{this}` or `{that}`"), [this, that].map(|it| Fix::respell(span, it)))
+                }
+                _ => "rename one of them".into(),
             }));
         }
         Ok(None)
@@ -134,15 +136,15 @@ impl Scope {
     }
 
     pub fn value(&self, name: &str, span: Span) -> Result<Option<Entity>, Problem> {
-        Ok(self.find(name, span, |file| &file.values)?.copied())
+        Ok(self.find(name, span, |file| &file.values)?.map(|&(entity, _)| entity))
     }
 
     pub fn type_named(&self, name: &str, span: Span) -> Result<&NamedType, Problem> {
-        self.find(name, span, |file| &file.types)?.ok_or_else(|| {
+        self.find(name, span, |file| &file.types)?.map(|(named, _)| named).ok_or_else(|| {
             let known = self.offered().flat_map(|file| file.types.keys().map(String::as_str));
             let qualified = self.qualified_spellings(name, |file| &file.types).pop();
             let is_known = |meant: &&str| self.files().any(|file| file.types.contains_key(*meant));
-            let question = |meant| format!("did you mean `{meant}`?");
+            let question = |meant| Hint::did_you_mean(span, meant);
             let hint = qualified
                 .map(question)
                 .or_else(|| missing_type_import(name))
@@ -150,6 +152,11 @@ impl Scope {
             let unknown = || Problem::error(Code::UnknownType, span, format!("unknown type `{name}`")).maybe_hint(hint);
             self.refusal_of_private(name, span).unwrap_or_else(unknown)
         })
+    }
+
+    /// Where the type that `name` means is declared.
+    pub fn type_place(&self, name: &str) -> Option<Span> {
+        self.find(name, Span::default(), |file| &file.types).ok()?.map(|&(_, span)| span)
     }
 
     /// The error for a name that an imported file keeps to itself.

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::rules::print::{Printer, Terms};
 use crate::rules::{Control, FunId, FunctionKind, Rule, Substitution, System, Term, overlapping_pairs};
-use crate::text::{Code, Problem};
+use crate::text::{Code, Fix, Problem, Span};
 
 pub const LONGEST_QUOTED_TERM: usize = 200;
 
@@ -68,7 +68,9 @@ pub fn check_function(system: &System, id: FunId, is_single_valued: bool, proble
                 .label(format!("this gives `{second}`"))
                 .also(overlap.rules[0].span, format!("this gives `{first}`"))
                 .hint("equations are not tried in order: end the general one with `otherwise`")
-                .hint(format!("if both values are meant, declare `nondeterministic function {}`", function.name)),
+                .hint(format!("if both values are meant, declare `nondeterministic function {}`", function.name))
+                .fix(otherwise(overlap.rules.into_iter().rfind(|rule| is_general(rule)).unwrap_or(overlap.rules[1])))
+                .fix(Fix::modifier(function.span, "nondeterministic")),
         );
     } else if is_single_valued {
         problems.extend(catch_all(system, &function.rules).or_else(|| catch_all_after_conditions(&function.rules)));
@@ -82,6 +84,11 @@ pub fn check_function(system: &System, id: FunId, is_single_valued: bool, proble
     }
 }
 
+/// The span of a rule ends with its full stop.
+fn otherwise(rule: &Rule) -> Fix {
+    Fix::append(Span { end: rule.span.end - 1, ..rule.span }, " otherwise")
+}
+
 /// A last equation for every call, after special cases, is a habit from languages that try equations in order.
 fn catch_all(system: &System, rules: &[Rule]) -> Option<Problem> {
     let (last, earlier) = rules.split_last().filter(|(last, _)| is_general(last))?;
@@ -93,7 +100,8 @@ fn catch_all(system: &System, rules: &[Rule]) -> Option<Problem> {
         problem
             .label(format!("this gives `{second}`"))
             .also(overlap.rules[0].span, format!("this gives `{first}`"))
-            .hint("each equation must be true by itself: end the general one with `otherwise`, or narrow its pattern"),
+            .hint("each equation must be true by itself: end the general one with `otherwise`, or narrow its pattern")
+            .fix(otherwise(last)),
     )
 }
 
@@ -107,7 +115,7 @@ fn catch_all_after_conditions(rules: &[Rule]) -> Option<Problem> {
     let special = earlier.iter().find(differs)?;
     let problem = Problem::warning(Code::Overlap, last.span, "this equation also applies where an earlier one does");
     let hint = "each equation must be true by itself: end this one with `otherwise`";
-    Some(problem.also(special.span, "where its conditions hold, so does this").hint(hint))
+    Some(problem.also(special.span, "where its conditions hold, so does this").hint(hint).fix(otherwise(last)))
 }
 
 fn is_general(rule: &Rule) -> bool {

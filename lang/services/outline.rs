@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::elaborate::{is_embedded, is_helper};
+use crate::elaborate::{self, is_helper};
 use crate::syntax;
-use crate::syntax::scan::{self, KEYWORDS, Token, TokenKind, starts_variable};
+use crate::syntax::scan::{self, KEYWORDS, Token, starts_variable};
 use crate::text::{Location, Sources};
 use crate::{Diagnostics, Source};
 
@@ -46,6 +46,13 @@ pub struct Declaration {
     pub range: Range<usize>,
 }
 
+impl Declaration {
+    /// Whether an import of its file gives it.
+    pub(super) fn is_exported(&self) -> bool {
+        !self.is_private && !matches!(self.kind, DeclarationKind::Import | DeclarationKind::Claim)
+    }
+}
+
 fn is_name(word: &str) -> bool {
     word.starts_with(|first: char| first == '∅' || first.is_alphabetic() && !first.is_uppercase())
 }
@@ -75,19 +82,45 @@ fn declared(words: &[&str], section: &str) -> Option<(DeclarationKind, usize)> {
     is_name(words.get(position)?).then_some((kind, position))
 }
 
-/// The names of the fields in the sentence of a constructor.
-fn fields<'a>(sentence: &[Token<'a>]) -> Vec<Token<'a>> {
-    let (mut fields, mut depth, mut in_type) = (Vec::new(), 0, false);
-    for token in sentence {
-        match token.text {
-            "(" => depth += 1,
-            ")" => depth -= 1,
-            ":" => in_type = true,
-            "," if depth == 1 => in_type = false,
-            word => fields.extend((!in_type && word.starts_with(starts_variable)).then_some(*token)),
+/// The name of each parameter or field in a heading, with the end of the type that follows it, or else its own.
+pub(super) fn parameters<'a>(heading: &[Token<'a>]) -> Vec<(Token<'a>, usize)> {
+    let list = heading.iter().skip_while(|token| token.kind == scan::TokenKind::Word);
+    let (mut parameters, mut depth, mut is_first) = (Vec::<(Token, usize)>::new(), 0, true);
+    for token in list {
+        match (token.text, depth) {
+            ("(", 0) => {}
+            (_, 0) | (")", 1) => break,
+            (",", 1) => is_first = true,
+            (word, _) if std::mem::take(&mut is_first) && word.starts_with(starts_variable) => {
+                parameters.push((*token, token.end()));
+            }
+            _ => parameters.last_mut().into_iter().for_each(|(_, end)| *end = token.end()),
         }
+        depth += i32::from(token.text == "(") - i32::from(token.text == ")");
     }
-    fields
+    parameters
+}
+
+/// Without its comments, and with one space for each gap.
+fn on_one_line(sentence: &[Token]) -> String {
+    let runs = sentence.chunk_by(|token, next| token.end() == next.start);
+    Vec::from_iter(runs.map(|run| String::from_iter(run.iter().map(|token| token.text)))).join(" ")
+}
+
+/// What an import of `source` calls it.
+pub(super) fn module_name(source: &Source) -> String {
+    source.path().file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// The comment lines that a file starts with, unless they are those of its first declaration.
+pub(super) fn module_comment(source: &Source) -> String {
+    let text = source.text()[scan::shebang_length(source.text())..].trim_start();
+    let length = text.split_inclusive('\n').take_while(|line| line.trim_start().starts_with('%')).map(str::len).sum();
+    let (lines, next) = (&text[..length], text[length..].lines().next().unwrap_or_default());
+    match scan::code(next).next() {
+        Some(word) if word.text != "import" => String::new(),
+        _ => comment(&[lines.trim_end(), "\n"].concat()),
+    }
 }
 
 /// The comment lines that `above` ends with.
@@ -101,17 +134,9 @@ fn comment(above: &str) -> String {
 
 /// The declarations of one file, in order.
 pub fn outline(source: &Source) -> Vec<Declaration> {
-    let text = source.text();
-    let tokens: Vec<Token> = scan::tokens(text).filter(|token| token.kind != TokenKind::Comment).collect();
-    // A declaration at the start of a line counts even if the sentence before it is unfinished.
-    let goes_on = |before: &Token, token: &Token| {
-        let opens = syntax::DECLARATION_WORDS.contains(&token.text)
-            && !matches!(before.text, "private" | "nondeterministic" | "tabled" | "least" | "greatest")
-            && text[before.end()..token.start].contains('\n');
-        before.text != "." && !opens
-    };
+    let (text, is_prelude) = (source.text(), elaborate::module_name(source).is_some());
     let (mut declarations, mut section, mut in_private) = (Vec::new(), "", false);
-    for sentence in tokens.chunk_by(goes_on) {
+    for sentence in scan::sentences(text) {
         let words = Vec::from_iter(sentence.iter().map(|token| token.text));
         if let [word @ ("constructor" | "operator" | "end"), "."] = words[..] {
             section = word;
@@ -122,19 +147,19 @@ pub fn outline(source: &Source) -> Vec<Declaration> {
         if position > 0 {
             (section, in_private) = ("", marks > 0);
         }
-        let (name, bytes) = (sentence[marks + position], sentence[0].start..sentence[sentence.len() - 1].end());
+        let name = sentence[marks + position];
         let declaration = Declaration {
             name: name.text.to_owned(),
             kind,
-            is_private: in_private || is_embedded(source) && is_helper(name.text),
-            comment: comment(&text[..bytes.start]),
-            heading: Vec::from_iter(text[bytes].split_whitespace()).join(" "),
+            is_private: in_private || is_prelude && is_helper(name.text),
+            comment: comment(&text[..sentence[0].start]),
+            heading: on_one_line(&sentence),
             source: source.clone(),
             range: name.start..name.end(),
         };
         declarations.push(declaration.clone());
         if kind == DeclarationKind::Constructor {
-            declarations.extend(fields(sentence).into_iter().map(|field| Declaration {
+            declarations.extend(parameters(&sentence).into_iter().map(|(field, _)| Declaration {
                 name: field.text.to_owned(),
                 kind: DeclarationKind::Field,
                 range: field.start..field.end(),

@@ -9,9 +9,11 @@ mod nesting;
 mod operators;
 mod parse;
 pub mod rec;
+mod salvage;
 pub mod scan;
 pub mod tree;
 
 pub use format::format;
 pub use operators::Operator;
 pub use parse::{DECLARATION_WORDS, parse_file, parse_query};
+pub use salvage::{Salvage, salvage};

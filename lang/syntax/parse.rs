@@ -35,16 +35,16 @@ pub fn parse_file(file: FileId, text: &str) -> Result<Module, Vec<Problem>> {
 }
 
 /// Reads a file one item, or one equation of a definition, at a time. Each method gives `None` at a syntax error.
-struct Steps<'a> {
-    builder: &'a mut Builder,
-    file: FileId,
-    text: &'a str,
-    position: usize,
+pub(super) struct Steps<'a> {
+    pub builder: &'a mut Builder,
+    pub file: FileId,
+    pub text: &'a str,
+    pub position: usize,
 }
 
 impl<'a> Steps<'a> {
     /// The first part of what `rule` matches next.
-    fn next(&mut self, rule: Rule) -> Option<Pair<'a, Rule>> {
+    pub fn next(&mut self, rule: Rule) -> Option<Pair<'a, Rule>> {
         let step = Grammar::parse(rule, &self.text[self.position..]).ok()?.next()?;
         self.builder.offset = self.position;
         self.position += step.as_span().end();
@@ -122,7 +122,7 @@ pub fn parse_query(file: FileId, text: &str) -> Result<Query, Vec<Problem>> {
 }
 
 /// pest recurses on nesting, so it is given a stack that is known to be large enough.
-fn with_stack_for<T>(
+pub(super) fn with_stack_for<T>(
     file: FileId,
     text: &str,
     parse: impl FnOnce() -> Result<T, Vec<Problem>>,

@@ -1,5 +1,7 @@
 //! A rough tokeniser that accepts any text: for the nesting limit, facts, errors and editors.
 
+use super::DECLARATION_WORDS;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
     Word,
@@ -18,6 +20,11 @@ pub struct Token<'a> {
 impl Token<'_> {
     pub fn end(&self) -> usize {
         self.start + self.text.len()
+    }
+
+    /// Whether a declaration or a query can start with it.
+    pub fn opens_item(&self) -> bool {
+        self.text == "?-" || DECLARATION_WORDS.contains(&self.text) || MODIFIERS.contains(&self.text)
     }
 }
 
@@ -40,7 +47,11 @@ pub struct Points {
 impl Points {
     /// `None` unless this token of `text` is a point.
     pub fn read(&mut self, token: Token, text: &str) -> Option<Point> {
-        self.in_binders |= matches!(token.text, "\\" | "λ" | "forall" | "exists");
+        self.in_binders |= match token.text {
+            "\\" | "λ" => true,
+            "forall" | "exists" => !text[token.end()..].starts_with(['(', ')', ',', '.', ':']),
+            _ => false,
+        };
         (token.text == ".").then(|| match () {
             () if std::mem::take(&mut self.in_binders) => Point::AfterBinders,
             () if text[token.end()..].starts_with(starts_variable)
@@ -57,7 +68,7 @@ pub fn starts_variable(first: char) -> bool {
     first.is_uppercase() || first == '_'
 }
 
-fn starts_name(first: char) -> bool {
+pub fn starts_name(first: char) -> bool {
     first.is_alphabetic() && !first.is_uppercase() && first != 'λ'
 }
 
@@ -103,6 +114,9 @@ pub const KEYWORDS: [&str; 38] = [
     "mod",
 ];
 
+/// The words that can stand before `function`.
+const MODIFIERS: [&str; 5] = ["private", "nondeterministic", "tabled", "least", "greatest"];
+
 const LONG_SYMBOLS: [&str; 19] = [
     "=\\=", "\\==", "?-", ":-", "::", "=>", "->", "==", "=<", "<=", ">=", "++", "\\=", "!=", "/=", "&&", "||", "|>",
     "--",
@@ -124,6 +138,32 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
         let start = text.len() - rest.len();
         end = start + length;
         Some(Token { kind, text: &rest[..length], start })
+    })
+}
+
+/// The tokens without the comments.
+pub fn code(text: &str) -> impl Iterator<Item = Token<'_>> {
+    tokens(text).filter(|token| token.kind != TokenKind::Comment)
+}
+
+/// The code of each sentence. One that is unfinished ends before the next line that opens a declaration or a query.
+pub fn sentences(text: &str) -> impl Iterator<Item = Vec<Token<'_>>> {
+    let mut tokens = code(text).peekable();
+    std::iter::from_fn(move || {
+        let (mut sentence, mut points) = (Vec::new(), Points::default());
+        while let Some(token) = tokens.next() {
+            sentence.push(token);
+            let interrupts = |next: &Token| {
+                next.opens_item()
+                    && !MODIFIERS.contains(&token.text)
+                    && text[token.end()..next.start].contains('\n')
+                    && (next.text == "?-" || text[next.end()..].starts_with(char::is_whitespace))
+            };
+            if points.read(token, text) == Some(Point::FullStop) || tokens.peek().is_some_and(interrupts) {
+                break;
+            }
+        }
+        (!sentence.is_empty()).then_some(sentence)
     })
 }
 

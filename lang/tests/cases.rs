@@ -16,7 +16,7 @@ use super::{load, machines, run};
 use crate::services::check;
 use crate::{Answer, Options, Outcome, Program, Source, Strategy};
 
-fn files(folder: &str) -> Vec<PathBuf> {
+pub(super) fn files(folder: &str) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     let paths: Vec<PathBuf> = entries
         .map(|entry| entry.unwrap().path())

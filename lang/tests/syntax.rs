@@ -14,7 +14,7 @@ const FRAGMENTS: [&str; 33] = [
     "\n", "_", "%{", " let ", " in ", " case ", " of ", " for ", ";", "-", "::", ".5",
 ];
 
-fn mutated(tape: &mut Tape, text: &str) -> String {
+pub(super) fn mutated(tape: &mut Tape, text: &str) -> String {
     let mut text = text.to_owned();
     for _ in 0..1 + tape.below(4) {
         let start = text.floor_char_boundary((tape.below(256) * 256 + tape.below(256)) % (text.len() + 1));

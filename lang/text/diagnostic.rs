@@ -8,7 +8,7 @@ use codespan_reporting::diagnostic as report;
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::{self, termcolor::Buffer};
 
-use super::{Problem, Source, Sources, Span};
+use super::{Fix, Problem, Source, Sources, Span};
 
 /// Lines longer than this are named by position and not quoted.
 const LONGEST_QUOTED_LINE: usize = 400;
@@ -68,6 +68,10 @@ impl Location {
         &self.source.text()[self.range.clone()]
     }
 
+    pub(crate) fn source(&self) -> &Source {
+        &self.source
+    }
+
     pub(crate) fn range(&self) -> Range<usize> {
         self.range.clone()
     }
@@ -94,13 +98,14 @@ pub struct Diagnostic {
     message: String,
     labels: Vec<(Location, String)>,
     hints: Vec<String>,
+    fixes: Box<[Fix]>,
 }
 
 impl Diagnostic {
     pub(crate) fn new(problem: Problem, sources: &Sources) -> Diagnostic {
-        let Problem { severity, code, message, labels, hints } = problem;
+        let Problem { severity, code, message, labels, hints, fixes } = problem;
         let labels = labels.into_iter().map(|(span, text)| (Location::new(span, sources), text)).collect();
-        Diagnostic { severity, code: code.name(), message, labels, hints }
+        Diagnostic { severity, code: code.name(), message, labels, hints, fixes: fixes.into() }
     }
 
     /// Whether it is an error or a warning.
@@ -135,6 +140,15 @@ impl Diagnostic {
     /// Suggestions for mending it.
     pub fn hints(&self) -> &[String] {
         &self.hints
+    }
+
+    pub(crate) fn fixes(&self) -> &[Fix] {
+        &self.fixes
+    }
+
+    /// The places besides its own that it points at, each with what it says there.
+    pub(crate) fn other_places(&self) -> &[(Location, String)] {
+        &self.labels[1..]
     }
 
     /// The report with its source lines, in ANSI colours if `color` is set.

@@ -1,6 +1,6 @@
 //! A diagnostic as the stages build it, before its spans are tied to their files.
 
-use super::{Code, Severity, Span};
+use super::{Code, Fix, Hint, Severity, Span};
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -10,12 +10,20 @@ pub struct Problem {
     /// The first label is the place of the problem.
     pub labels: Vec<(Span, String)>,
     pub hints: Vec<String>,
+    pub fixes: Vec<Fix>,
 }
 
 impl Problem {
     pub fn error(code: Code, span: Span, message: impl Into<String>) -> Problem {
         let labels = vec![(span, String::new())];
-        Problem { severity: Severity::Error, code, message: message.into(), labels, hints: Vec::new() }
+        Problem {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            labels,
+            hints: Vec::new(),
+            fixes: Vec::new(),
+        }
     }
 
     pub fn warning(code: Code, span: Span, message: impl Into<String>) -> Problem {
@@ -32,12 +40,19 @@ impl Problem {
         self
     }
 
-    pub fn hint(self, text: impl Into<String>) -> Problem {
-        self.maybe_hint(Some(text.into()))
+    pub fn hint(mut self, hint: impl Into<Hint>) -> Problem {
+        let Hint { text, fixes } = hint.into();
+        self.hints.push(text);
+        self.fixes.extend(fixes);
+        self
     }
 
-    pub fn maybe_hint(mut self, text: Option<String>) -> Problem {
-        self.hints.extend(text);
+    pub fn maybe_hint(self, hint: Option<impl Into<Hint>>) -> Problem {
+        hint.into_iter().fold(self, Problem::hint)
+    }
+
+    pub fn fix(mut self, fix: Fix) -> Problem {
+        self.fixes.push(fix);
         self
     }
 

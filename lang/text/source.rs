@@ -72,6 +72,10 @@ impl Sources {
         &self.0[file.0]
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Source> {
+        self.0.iter()
+    }
+
     pub fn snippet(&self, span: Span) -> &str {
         &self.get(span.file).text()[span.start..span.end]
     }

@@ -3,6 +3,7 @@
 mod check;
 pub mod compare;
 mod completions;
+mod doc;
 mod exec;
 mod fmt;
 mod model;
@@ -16,6 +17,7 @@ pub mod trace;
 pub use check::check;
 pub use compare::compare;
 pub use completions::completions;
+pub use doc::doc;
 pub use exec::exec;
 pub use fmt::fmt;
 pub use model::model;

@@ -1,62 +1,39 @@
-//! An open file, and the protocol's positions and URIs.
+//! An open file.
 
-use std::ops::Range;
-use std::path::Path;
+use std::cell::OnceCell;
 
-use serde_json::{Value, json};
+use gen_lsp_types::Uri;
 use talos::services::Language;
-use talos::{Program, Source};
-use url::Url;
+use talos::services::editor::Index;
+use talos::{Diagnostic, Source};
+
+use super::places::{Lines, path_of};
 
 pub struct Document {
-    pub uri: String,
+    pub uri: Uri,
     /// Its path is where its imports are looked for.
     pub source: Source,
     /// Whether this is the file at that path, and not, say, its last commit under a `git:` URI.
     pub is_file: bool,
-    /// Present while the text has no error.
-    pub program: Option<Program>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// Made when it is first needed after a change.
+    pub index: OnceCell<Index>,
 }
 
 impl Document {
     /// `None` for a file of Twelf, about which the server has nothing to say.
-    pub fn new(uri: &str, text: &str) -> Option<Document> {
-        let url = Url::parse(uri).ok();
-        let path = url.as_ref().and_then(|url| url.to_file_path().ok()).unwrap_or_else(|| uri.into());
-        if Language::of(&path) == Language::Twelf {
-            return None;
-        }
-        Some(Document {
-            uri: uri.to_owned(),
+    pub fn new(uri: Uri, text: &str) -> Option<Document> {
+        let path = path_of(&uri).unwrap_or_else(|| uri.as_ref().into());
+        (Language::of(&path) != Language::Twelf).then(|| Document {
+            is_file: uri.as_ref().starts_with("file:"),
+            uri,
             source: Source::new(path, text),
-            is_file: url.is_some_and(|url| url.scheme() == "file"),
-            program: None,
+            diagnostics: Vec::new(),
+            index: OnceCell::new(),
         })
     }
-}
 
-/// Columns count UTF-16 code units.
-pub fn position(text: &str, offset: usize) -> Value {
-    let before = &text[..offset];
-    json!({"line": before.matches('\n').count(), "character": before.rsplit('\n').next().unwrap_or("").encode_utf16().count()})
-}
-
-pub fn range(text: &str, bytes: Range<usize>) -> Value {
-    json!({"start": position(text, bytes.start), "end": position(text, bytes.end)})
-}
-
-/// A position past the end of its line, or of the text, means that end.
-pub fn offset(text: &str, position: &Value) -> usize {
-    let [line, character] = ["line", "character"].map(|field| position[field].as_u64().unwrap_or(0) as usize);
-    let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
-    let (mut units, line) = (0, text[start..].split('\n').next().unwrap_or(""));
-    let is_reached = |&(_, next): &(usize, char)| {
-        units += next.len_utf16();
-        units > character
-    };
-    start + line.char_indices().find(is_reached).map_or(line.len(), |(at, _)| at)
-}
-
-pub fn uri_of(path: &Path) -> String {
-    Url::from_file_path(path).map_or_else(|()| path.to_string_lossy().into_owned(), String::from)
+    pub fn lines(&self) -> Lines<'_> {
+        Lines::of(self.source.text())
+    }
 }

@@ -2,23 +2,20 @@
 
 use std::io::{self, BufRead, Read, Write};
 
+use gen_lsp_types::{ErrorCodes, LspErrorCodes, Notification, Request};
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-#[derive(Clone, Copy)]
-pub enum ErrorCode {
-    ParseError = -32700,
-    InvalidRequest = -32600,
-    MethodNotFound = -32601,
-    ServerNotInitialized = -32002,
-}
+pub type Reply = Result<Value, (ErrorCodes, String)>;
 
-pub type Reply = Result<Value, (ErrorCode, String)>;
+/// What a request comes to: perhaps nothing, or a refusal with its reason.
+pub type Answer<T> = Result<Option<T>, String>;
 
 pub enum Message {
     Request { id: Value, method: String, parameters: Value },
     Notification { method: String, parameters: Value },
     Response,
-    Malformed { id: Value, code: ErrorCode, reason: String },
+    Malformed { id: Value, code: ErrorCodes, reason: String },
 }
 
 /// `None` at the end of the input.
@@ -34,7 +31,7 @@ pub fn receive(input: &mut impl BufRead) -> io::Result<Option<Message>> {
         Ok(message) => classify(message),
         Err(error) => Message::Malformed {
             id: Value::Null,
-            code: ErrorCode::ParseError,
+            code: ErrorCodes::ParseError,
             reason: format!("the message is not JSON: {error}"),
         },
     }))
@@ -58,11 +55,11 @@ fn content_length(input: &mut impl BufRead) -> io::Result<Option<u64>> {
 fn classify(message: Value) -> Message {
     let invalid = |id| Message::Malformed {
         id,
-        code: ErrorCode::InvalidRequest,
+        code: ErrorCodes::InvalidRequest,
         reason: "expected an object with a `method`, and a number or a string for any `id`".to_owned(),
     };
     let Value::Object(mut fields) = message else { return invalid(Value::Null) };
-    let parameters = fields.remove("params").unwrap_or_default();
+    let parameters = fields.remove("params").unwrap_or_else(|| json!({}));
     match (fields.remove("id"), fields.remove("method")) {
         (_, None) if fields.contains_key("result") || fields.contains_key("error") => Message::Response,
         (None, Some(Value::String(method))) => Message::Notification { method, parameters },
@@ -74,15 +71,38 @@ fn classify(message: Value) -> Message {
     }
 }
 
+/// The fields that the protocol demands and the server never reads are filled in, so a slip in them refuses nothing.
+pub fn typed<T: DeserializeOwned>(mut parameters: Value) -> serde_json::Result<T> {
+    if let Some(fields) = parameters.as_object_mut() {
+        let options = json!({"tabSize": 2, "insertSpaces": true});
+        let unread = [("processId", Value::Null), ("capabilities", json!({})), ("options", options)];
+        fields.extend(unread.map(|(name, value)| (name.to_owned(), value)));
+        fields.entry("rootUri").or_insert(Value::Null);
+        if let Some(Value::Object(document)) = fields.get_mut("textDocument") {
+            document.extend([("languageId".to_owned(), json!("talos")), ("version".to_owned(), json!(0))]);
+        }
+    }
+    serde_json::from_value(parameters)
+}
+
+/// Gives `handle` the parameters of a request of type `R`, if they fit it.
+pub fn answer<R: Request>(parameters: Value, handle: impl FnOnce(R::Params) -> Result<R::Result, String>) -> Reply {
+    let parameters = typed(parameters)
+        .map_err(|error| (ErrorCodes::InvalidParams, format!("the parameters do not fit {}: {error}", R::METHOD)))?;
+    let result =
+        handle(parameters).map_err(|reason| (ErrorCodes::Custom(LspErrorCodes::RequestFailed.into()), reason))?;
+    Ok(json!(result))
+}
+
 pub fn reply(id: Value, reply: Reply) -> io::Result<()> {
     send(&match reply {
         Ok(result) => json!({"jsonrpc": "2.0", "id": id, "result": result}),
-        Err((code, message)) => json!({"jsonrpc": "2.0", "id": id, "error": {"code": code as i32, "message": message}}),
+        Err((code, message)) => json!({"jsonrpc": "2.0", "id": id, "error": {"code": code, "message": message}}),
     })
 }
 
-pub fn notify(method: &str, parameters: Value) -> io::Result<()> {
-    send(&json!({"jsonrpc": "2.0", "method": method, "params": parameters}))
+pub fn notify<N: Notification>(parameters: N::Params) -> io::Result<()> {
+    send(&json!({"jsonrpc": "2.0", "method": N::METHOD.as_str(), "params": parameters}))
 }
 
 fn send(message: &Value) -> io::Result<()> {

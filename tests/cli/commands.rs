@@ -150,7 +150,9 @@ fn the_model_holds_the_small_ground_equations() {
 fn every_command_has_an_example_in_its_help_and_a_completion() {
     let sandbox = Sandbox::new();
     let completions = sandbox.talos(&["completions", "bash"]).ending(0);
-    for command in ["repl", "run", "test", "check", "compare", "trace", "model", "prove", "fmt", "lsp", "completions"] {
+    for command in
+        ["repl", "run", "test", "check", "compare", "trace", "model", "prove", "fmt", "doc", "lsp", "completions"]
+    {
         assert!(sandbox.talos(&[command, "--help"]).ending(0).contains("Example"));
         assert!(completions.contains(&format!("talos,{command})")));
     }

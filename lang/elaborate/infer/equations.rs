@@ -36,6 +36,7 @@ impl Reader<'_> {
             let left = match written.form {
                 // At the root, `t + 1` is a call.
                 ExprForm::Operation(operator) if let Some(function) = this.operator_function(operator) => {
+                    this.see_root(written, Entity::Function(function));
                     let callee = this.function(function, written.span);
                     this.applied(callee, &written.parts, ty, written.span)
                 }
@@ -84,7 +85,7 @@ impl Reader<'_> {
 
 impl Inference<'_> {
     /// The arguments on a left-hand side, whose root must be `id`: Kanamori's condition (B).
-    fn patterns<'e>(&self, id: FunId, left: &'e tree::Expr) -> Result<&'e [tree::Expr], Problem> {
+    fn patterns<'e>(&mut self, id: FunId, left: &'e tree::Expr) -> Result<&'e [tree::Expr], Problem> {
         let named = |expr: &tree::Expr| match &expr.form {
             ExprForm::Name(name) => self.scope.value(name, expr.span).ok().flatten(),
             _ => None,
@@ -111,6 +112,7 @@ impl Inference<'_> {
             let message = format!("`{}` takes {wanted}, but has {} here", function.name, patterns.len());
             return Err(Problem::error(Code::ArgumentCount, left.span, message).also(function.span, "declared here"));
         }
+        self.see_root(left, Entity::Function(id));
         Ok(patterns)
     }
 

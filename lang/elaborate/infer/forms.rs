@@ -1,13 +1,13 @@
 //! `let`, `case`, comprehensions and `do`, and their patterns.
 
 use super::Inference;
-use crate::elaborate::advice::foreign_constructor;
+use crate::elaborate::advice::{constructor_hint, foreign_constructor};
 use crate::elaborate::scope::Entity;
 use crate::elaborate::typed::{Expr, Form};
 use crate::rules::{Ty, TypeId};
 use crate::syntax::Operator;
 use crate::syntax::tree::{self, ExprForm, Qualifier, Statement, Tree};
-use crate::text::{Code, Problem, Span, plural};
+use crate::text::{Code, Fix, Problem, Span, plural};
 
 impl Inference<'_> {
     pub(super) fn bindings(&mut self, expr: &tree::Expr, expected: Ty) -> Expr {
@@ -68,7 +68,7 @@ impl Inference<'_> {
     pub(super) fn statements(&mut self, expr: &tree::Expr, statements: &[Statement], expected: Ty) -> Expr {
         let Some(io) = self.system.actions.as_ref().map(|actions| actions.ty) else {
             let problem = Problem::error(Code::UnknownName, expr.span, "a `do` needs the module `io`");
-            self.problems.push(problem.hint("add `import io.`"));
+            self.problems.push(problem.hint("add `import io.`").fix(Fix::import("io")));
             return Expr::leaf(Form::Tuple, expr.span);
         };
         let last = self.parts_of(expected, io, 1, expr.span)[0];
@@ -131,10 +131,9 @@ impl Inference<'_> {
         let ExprForm::Name(name) = &head.form else {
             let hint = match &head.form {
                 ExprForm::Variable { name, .. } if let Some(meant) = self.constructor_meant_by(name, head.span) => {
-                    format!("a constructor is lower-case: did you mean `{meant}`?")
+                    constructor_hint(head.span, &meant)
                 }
-                _ => "a `let` defines no function by equations: write `let F = \\x. t`, or declare a `function`"
-                    .to_owned(),
+                _ => "a `let` defines no function by equations: write `let F = \\x. t`, or declare a `function`".into(),
             };
             return Err(Problem::error(Code::Pattern, pattern.span, "this is not a pattern").hint(hint));
         };

@@ -3,7 +3,7 @@
 use super::Inference;
 use crate::elaborate::advice::foreign_type;
 use crate::rules::{Class, Ty, TypeId};
-use crate::text::{Code, Problem, Span};
+use crate::text::{Code, Fix, Hint, Problem, Span};
 
 /// How a hint that names a conversion starts.
 pub(super) const CONVERT: &str = "convert";
@@ -15,14 +15,15 @@ impl Inference<'_> {
             return;
         }
         let [found_text, expected_text] = self.solver.show(self.system, [found, expected]);
-        let hint = self
-            .conversion_hint(found, expected)
-            .or_else(|| self.type_variable_hint(found, expected))
-            .or_else(|| self.type_variable_hint(expected, found))
-            .or_else(|| self.function_hint(found, expected).map(str::to_owned))
-            .or_else(|| self.action_hint(found, expected).map(str::to_owned))
-            .or_else(|| self.list_hint(found, expected).map(str::to_owned))
-            .or_else(|| (found_text == expected_text).then(|| "two different types have this name".to_owned()));
+        let hint = self.conversion_hint(found, expected, span).or_else(|| {
+            self.type_variable_hint(found, expected)
+                .or_else(|| self.type_variable_hint(expected, found))
+                .or_else(|| self.function_hint(found, expected).map(str::to_owned))
+                .or_else(|| self.action_hint(found, expected).map(str::to_owned))
+                .or_else(|| self.list_hint(found, expected).map(str::to_owned))
+                .or_else(|| (found_text == expected_text).then(|| "two different types have this name".to_owned()))
+                .map(Hint::from)
+        });
         let problem =
             Problem::error(Code::TypeMismatch, span, format!("expected `{expected_text}`, found `{found_text}`"));
         self.problems.push(problem.label(format!("this has type `{found_text}`")).maybe_hint(hint));
@@ -84,12 +85,12 @@ impl Inference<'_> {
         }
     }
 
-    fn conversion_hint(&mut self, mut found: Ty, mut expected: Ty) -> Option<String> {
-        let mut subject = "it";
+    fn conversion_hint(&mut self, mut found: Ty, mut expected: Ty, span: Span) -> Option<Hint> {
+        let mut is_list = false;
         while let (Some((TypeId::LIST, these)), Some((TypeId::LIST, those))) =
             (self.solver.known(found), self.solver.known(expected))
         {
-            (found, expected, subject) = (these[0], those[0], "each element");
+            (found, expected, is_list) = (these[0], those[0], true);
         }
         let (from, to) = (self.solver.class(found)?, self.solver.class(expected)?.default_type());
         // Nothing converts to a type variable, and from one only what takes its whole class.
@@ -97,13 +98,19 @@ impl Inference<'_> {
         if self.solver.rigid_name(expected).is_some() || self.solver.rigid_name(found).is_some() && !takes_all {
             return None;
         }
-        let conversion = match (from.default_type(), to) {
-            (_, TypeId::FLOAT) => "`to-float`",
-            (TypeId::FLOAT, TypeId::INT) => "`round`, `floor` or `ceiling`",
-            (TypeId::FLOAT, _) => "`round`, `floor` or `ceiling`, and then `to-number`",
-            (_, TypeId::INT) => "`to-int`",
-            _ => "`to-number`, which has no value below zero",
+        let (conversion, ways): (_, &[&[&str]]) = match (from.default_type(), to) {
+            (_, TypeId::FLOAT) => ("`to-float`", &[&["to-float"]]),
+            (TypeId::FLOAT, TypeId::INT) => ("`round`, `floor` or `ceiling`", &[&["round"], &["floor"], &["ceiling"]]),
+            (TypeId::FLOAT, _) => (
+                "`round`, `floor` or `ceiling`, and then `to-number`",
+                &[&["round", "to-number"], &["floor", "to-number"], &["ceiling", "to-number"]],
+            ),
+            (_, TypeId::INT) => ("`to-int`", &[&["to-int"]]),
+            _ => ("`to-number`, which has no value below zero", &[&["to-number"]]),
         };
-        Some(format!("{CONVERT} {subject} with {conversion}"))
+        let subject = if is_list { "each element" } else { "it" };
+        let can_apply = !is_list && self.pattern_start.is_none();
+        let fixes = ways.iter().filter(|_| can_apply).map(|functions| Fix::apply(span, functions));
+        Some(Hint::new(format!("{CONVERT} {subject} with {conversion}"), fixes))
     }
 }

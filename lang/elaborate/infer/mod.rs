@@ -4,6 +4,7 @@ mod equations;
 mod forms;
 mod goals;
 mod mismatch;
+mod noting;
 mod operators;
 mod ranges;
 mod records;
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 use super::declare::MOST_FIELDS;
 use super::generics::{Dependence, Generics};
 use super::scope::Scope;
+use super::sightings::Sightings;
 use super::type_reader::TypeReader;
 use super::typed::{Inferred, Mention, Slot, SlotId, TypeIndex};
 use crate::rules::{Class, Solver, System, Ty, TypeId};
@@ -32,6 +34,7 @@ pub struct Reader<'a> {
     pub generics: &'a Generics,
     pub scope: &'a Scope,
     pub problems: &'a mut Vec<Problem>,
+    pub sightings: Option<&'a mut Sightings>,
 }
 
 struct Inference<'a> {
@@ -39,6 +42,9 @@ struct Inference<'a> {
     generics: &'a Generics,
     scope: &'a Scope,
     problems: &'a mut Vec<Problem>,
+    sightings: Option<&'a mut Sightings>,
+    /// The type variables of the signature.
+    rigid: &'a [String],
     solver: Solver,
     slots: Vec<Slot<Ty>>,
     /// For each name, its meanings from the outermost inwards.
@@ -65,6 +71,7 @@ impl Reader<'_> {
         read: impl Fn(&mut Inference) -> Option<T>,
     ) -> Option<T> {
         let (before, mut pairs) = (self.problems.len(), Pairs::default());
+        let sighted = self.sightings.as_ref().map_or(0, |sightings| sightings.words.len());
         let result = loop {
             let (solver, type_variables) = Solver::constrained(rigid, classes);
             let mut inference = Inference {
@@ -72,6 +79,8 @@ impl Reader<'_> {
                 generics: self.generics,
                 scope: self.scope,
                 problems: self.problems,
+                sightings: self.sightings.as_deref_mut(),
+                rigid,
                 solver,
                 slots: Vec::new(),
                 visible: FxHashMap::default(),
@@ -89,6 +98,7 @@ impl Reader<'_> {
             let Some(wiser) = inference.pairs.for_second_reading() else { break result };
             pairs = wiser;
             self.problems.truncate(before);
+            self.sightings.iter_mut().for_each(|sightings| sightings.words.truncate(sighted));
         };
         if !self.problems[before..].iter().any(Problem::is_error) {
             return result;
@@ -105,7 +115,8 @@ impl Inference<'_> {
     }
 
     fn annotation(&mut self, expr: &TypeExpr) -> Ty {
-        let Inference { scope, problems, type_names, .. } = self;
+        let Inference { scope, problems, type_names, sightings, .. } = self;
+        sightings.iter_mut().for_each(|sightings| _ = sightings.see_type(expr, scope));
         let before = problems.len();
         let ty = TypeReader { scope, variables: type_names, problems }.read(expr);
         if problems.len() > before { self.solver.fresh() } else { self.solver.import(&ty, &mut self.type_variables) }
@@ -147,7 +158,10 @@ impl Inference<'_> {
         let types = export(&self.noted);
         let mention = |Mention { function, types, span }| Mention { function, types: export(&types), span };
         let records = self.accesses.drain(..).filter_map(Access::into_fields).collect();
-        Inferred { slots, types, mentions: self.mentions.drain(..).map(mention).collect(), records, span }
+        let inferred =
+            Inferred { slots, types, mentions: self.mentions.drain(..).map(mention).collect(), records, span };
+        self.see_variables(&inferred.slots);
+        inferred
     }
 
     fn order_numbers_by_default(&mut self) {

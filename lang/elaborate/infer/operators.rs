@@ -3,6 +3,7 @@
 use super::Inference;
 use super::mismatch::CONVERT;
 use crate::elaborate::built_in::operator_named;
+use crate::elaborate::scope::Entity;
 use crate::elaborate::typed::{Expr, Form};
 use crate::rules::{FunId, Ty, TypeId};
 use crate::syntax::Operator;
@@ -37,6 +38,7 @@ impl Inference<'_> {
         let span = expr.span;
         match (operator, self.operator_function(operator), &expr.parts[1].form) {
             (Operator::Add, _, ExprForm::Numeral(count)) => {
+                self.see_root(expr, Entity::Function(FunId::ADD));
                 let (add, ty) = self.function(FunId::ADD, span);
                 let (before, operand) = (self.problems.len(), self.parts_of(ty, TypeId::ARROW, 2, span)[0]);
                 self.require(operand, expected, span);
@@ -45,6 +47,7 @@ impl Inference<'_> {
                 Tree { form: Form::Successors(count.clone(), self.note(operand)), parts, span }
             }
             (_, Some(function), _) => {
+                self.see_root(expr, Entity::Function(function));
                 let (before, callee) = (self.problems.len(), self.function(function, span));
                 let call = self.applied(callee, &expr.parts, expected, span);
                 self.explain(expr, before, usage(operator));
@@ -106,6 +109,7 @@ impl Inference<'_> {
         // Where the result does not fit, another operator is wanted, and not a conversion.
         if is_mismatch_at(problem, operation.span) {
             problem.hints.retain(|hint| !hint.starts_with(CONVERT));
+            problem.fixes.clear();
         }
         problem.hints.push(usage.to_owned());
     }

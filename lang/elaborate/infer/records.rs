@@ -7,7 +7,7 @@ use crate::elaborate::scope::Entity;
 use crate::elaborate::typed::{Expr, Fields, Form};
 use crate::rules::{ConId, Constructor, Ty, Type, TypeId};
 use crate::syntax::tree::{self, Name, Tree};
-use crate::text::{Code, Problem, Span, closest};
+use crate::text::{Code, Hint, Problem, Span, closest};
 
 /// A selection or an update.
 pub(super) struct Access {
@@ -101,7 +101,7 @@ impl<'a> Inference<'a> {
     }
 
     /// Those of a type whose fields may be named here.
-    fn constructors(&self, owner: TypeId, place: Span) -> impl Iterator<Item = &'a Constructor> + use<'a> {
+    pub(super) fn constructors(&self, owner: TypeId, place: Span) -> impl Iterator<Item = &'a Constructor> + use<'a> {
         let (system, scope) = (self.system, self.scope);
         let is_named = move |id: ConId| matches!(scope.value(&system[id].name, place), Ok(Some(it)) if it == Entity::Constructor(id));
         system[owner]
@@ -114,6 +114,7 @@ impl<'a> Inference<'a> {
     fn resolve(&mut self, index: usize, owner: Option<TypeId>) {
         let (record, fields) = (self.accesses[index].record, self.accesses[index].fields.clone());
         let place = fields[0].0.span;
+        fields.iter().for_each(|(name, ..)| self.see_field(name, owner));
         let types = fields.iter().map(|(name, ..)| self.field_type(record, owner, name)).collect::<Result<Vec<_>, _>>();
         let together = |owner: TypeId| self.constructors(owner, place).any(|own| has_all(own, &fields));
         let (owner, types) = match (owner.filter(|&owner| together(owner)), types) {
@@ -156,8 +157,8 @@ impl<'a> Inference<'a> {
             let [shown] = self.solver.show(self.system, [record]);
             let names = constructors.iter().flat_map(|constructor| &constructor.field_names).map(String::as_str);
             let hint = match closest(&field.text, names) {
-                Some(meant) => Some(format!("did you mean `{meant}`?")),
-                None => (owner == Some(TypeId::TUPLE)).then(|| "take a tuple apart with `let (A, B) = …`".to_owned()),
+                Some(meant) => Some(Hint::did_you_mean(field.span, meant)),
+                None => (owner == Some(TypeId::TUPLE)).then(|| "take a tuple apart with `let (A, B) = …`".into()),
             };
             refuse(format!("`{shown}` has no field `{}`", field.text)).maybe_hint(hint)
         })
@@ -165,6 +166,7 @@ impl<'a> Inference<'a> {
 
     fn refuse_open(&mut self, index: usize) {
         self.accesses[index].state = State::Refused;
+        self.accesses[index].fields.clone().iter().for_each(|(name, ..)| self.see_field(name, None));
         let (candidates, Name { text, span }) = (self.candidates(index), &self.accesses[index].fields[0].0);
         let names = Vec::from_iter(candidates.iter().take(8).map(|&id| self.system[id].name.as_str()));
         self.problems.push(match names.first() {

@@ -241,7 +241,10 @@ impl Inference<'_> {
             return self.occurrence(id, span);
         }
         let problem = match self.scope.value(name, span) {
-            Ok(Some(entity)) => return self.entity(entity, span),
+            Ok(Some(entity)) => {
+                self.see_entity(span, entity);
+                return self.entity(entity, span);
+            }
             Ok(None) => self.unknown_name(name, span, stands_alone),
             Err(problem) => problem,
         };
@@ -251,7 +254,8 @@ impl Inference<'_> {
 
     fn unknown_name(&self, name: &str, span: Span, stands_alone: bool) -> Problem {
         self.scope.refusal_of_private(name, span).unwrap_or_else(|| {
-            let advice = || Advisor { scope: self.scope, locals: self.local_names() }.suggestion(name, stands_alone);
+            let advice =
+                || Advisor { scope: self.scope, locals: self.local_names(), span }.suggestion(name, stands_alone);
             let hint = (self.problems.len() <= MOST_SUGGESTIONS).then(advice).flatten();
             Problem::error(Code::UnknownName, span, format!("unknown name `{name}`")).maybe_hint(hint)
         })

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::Inference;
-use crate::elaborate::advice::foreign_constructor;
+use crate::elaborate::advice::{constructor_hint, foreign_constructor};
 use crate::elaborate::typed::{Expr, Form, Slot, SlotId};
 use crate::rules::{Binding, Ty};
 use crate::syntax::tree::Binder;
-use crate::text::{Code, Problem, Span};
+use crate::text::{Code, Fix, Hint, Problem, Span};
 
 const MOST_LISTED_VARIABLES: usize = 8;
 
@@ -30,6 +30,7 @@ impl Inference<'_> {
         };
         let id = self.add_slot(&binder.name.text, Some(binding), binder.name.span, ty);
         self.slots[id].eager = binder.is_eager;
+        self.see_slot(id, binder.name.span);
         id
     }
 
@@ -59,6 +60,7 @@ impl Inference<'_> {
 
     pub(super) fn occurrence(&mut self, id: SlotId, span: Span) -> (Expr, Ty) {
         self.slots[id].uses += 1;
+        self.see_slot(id, span);
         (Expr::leaf(Form::Variable(id), span), self.slots[id].ty)
     }
 
@@ -90,6 +92,7 @@ impl Inference<'_> {
         let ty = self.solver.fresh();
         let id = self.add_slot(name, None, span, ty);
         (self.slots[id].eager, self.slots[id].uses) = (eager, 1);
+        self.see_slot(id, span);
         (Expr::leaf(Form::Binder(id), span), ty)
     }
 
@@ -117,14 +120,17 @@ impl Inference<'_> {
             .take(MOST_LISTED_VARIABLES)
             .fold(problem, |problem, slot| problem.also(slot.span, "and so is this"));
         self.problems.push(problem.hint(match foreign_constructor(name) {
-            Some(meant) => format!("a constructor is lower-case: did you mean `{meant}`?"),
-            None => format!("if that is meant, write `_` or `_{name}`"),
+            Some(meant) => constructor_hint(*span, meant),
+            None => Hint::new(
+                format!("if that is meant, write `_` or `_{name}`"),
+                [&format!("_{name}"), "_"].map(|it| Fix::respell(*span, it)),
+            ),
         }));
     }
 }
 
-impl Slot<Ty> {
-    fn is_free_in_sentence(&self) -> bool {
+impl<T> Slot<T> {
+    pub(super) fn is_free_in_sentence(&self) -> bool {
         self.binding == Some(Binding::Free) && !self.is_enclosed
     }
 }

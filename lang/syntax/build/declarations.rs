@@ -12,16 +12,16 @@ impl Builder {
         let is_private = children.optional(Rule::private_word).is_some();
         match item.as_rule() {
             Rule::import => module.imports.push(self.import(children)),
-            Rule::data => self.data(children, is_private, module),
+            Rule::data | Rule::data_opening => self.data(children, is_private, module),
             Rule::alias => {
                 let (name, parameters) = self.type_head(&mut children);
                 let meaning = self.type_expr(children.expect(Rule::type_term));
                 module.aliases.push(Alias { name, parameters, meaning, is_private });
             }
-            Rule::function_opening | Rule::relation_opening => {
+            Rule::function_opening | Rule::relation_opening | Rule::operator_opening => {
                 module.definitions.push(self.definition(item, is_private));
             }
-            Rule::claim => module.claims.push(Claim {
+            Rule::claim | Rule::claim_opening => module.claims.push(Claim {
                 is_lemma: children.first().as_rule() == Rule::lemma_word,
                 name: self.name(children.first()),
                 equations: children.all(Rule::equation).map(|pair| self.equation(pair)).collect(),
@@ -80,7 +80,7 @@ impl Builder {
         Definition { kind, tabling, is_private, signature, equations: equations.collect(), origin }
     }
 
-    fn signature(&mut self, pair: Pair) -> Signature {
+    pub fn signature(&mut self, pair: Pair) -> Signature {
         let mut children = Children::of(pair);
         let name = self.name(children.expect(Rule::name));
         let parameters = children.within(Rule::parameters, Rule::parameter).map(|pair| self.parameters(pair)).collect();

@@ -3,7 +3,7 @@
 use super::Context;
 use crate::syntax::parse::Rule;
 use crate::syntax::scan::{Point, Points, Token, TokenKind, tokens};
-use crate::text::{Code, Problem};
+use crate::text::{Code, Fix, Problem};
 
 const LET: &str = "write `let X = 1, Y = 2 in X + Y`";
 const CASE: &str = "write `case Xs of [] -> 0; [X|_] -> X end`";
@@ -70,11 +70,13 @@ impl<'a> Context<'a> {
             let may_separate = matches!(found.text, "," | ";" | "|") || found.text == "." && sign != "=";
             if may_separate && self.leads_to(found.end(), sign) {
                 let message = format!("the {parts} of a `{keyword}` are separated by `{separator}`");
-                return Some(error(self.span(found), message).label(format!("expected `{separator}`")));
+                let problem = error(self.span(found), message).label(format!("expected `{separator}`"));
+                return Some(problem.fix(Fix::replace(self.span(found), separator)));
             }
             if found.text != sign && self.leads_to(found.start, sign) {
                 let message = format!("a `{separator}` is missing between two {parts}");
-                return Some(error(self.after_previous(), message).label(format!("expected `{separator}` here")));
+                let problem = error(self.after_previous(), message).label(format!("expected `{separator}` here"));
+                return Some(problem.fix(Fix::append(self.after_previous(), separator)));
             }
             let ends_form = matches!(found.text, "." | "," | ";" | ")" | "]" | "}" | "?-");
             let is_keyword = matches!(found.text, "where" | "when" | "otherwise" | "expect" | "else" | "in" | "end");
@@ -83,6 +85,10 @@ impl<'a> Context<'a> {
         }
         let start = self.unmatched(keyword, closer)?;
         let problem = error(self.after_previous(), format!("this `{keyword}` has no `{closer}`"));
+        let problem = match closer {
+            "end" => problem.fix(Fix::append(self.after_previous(), " end")),
+            _ => problem,
+        };
         Some(problem.label(format!("expected `{closer}` here")).also(self.span(start), "it starts here"))
     }
 

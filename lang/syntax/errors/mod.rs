@@ -9,7 +9,7 @@ mod statements;
 pub(super) use self::points::remnant;
 use super::parse::{DECLARATION_WORDS, Rule};
 use super::scan::{Point, Points, Token, TokenKind, tokens};
-use crate::text::{Code, FileId, Problem, Span};
+use crate::text::{Code, FileId, Fix, Hint, Problem, Span};
 
 /// What surrounds an error.
 struct Context<'a> {
@@ -50,6 +50,14 @@ impl<'a> Context<'a> {
     fn after_previous(&self) -> Span {
         let end = self.before.last().map_or(0, Token::end);
         Span { file: self.file, start: end, end }
+    }
+
+    fn after_comments_on_line(&self) -> Span {
+        let previous = self.after_previous();
+        let rest = &self.text[previous.end..];
+        let is_beside = |token: &Token| token.kind == TokenKind::Comment && !rest[..token.start].contains('\n');
+        let end = previous.end + tokens(rest).take_while(is_beside).last().map_or(0, |comment| comment.end());
+        Span { start: end, end, ..previous }
     }
 
     fn expects(&self, rule: Rule) -> bool {
@@ -125,6 +133,7 @@ impl<'a> Context<'a> {
             Problem::error(Code::Syntax, self.after_previous(), "this declaration has no `end.`")
                 .label("expected `end.` after this")
                 .also(self.span(keyword), "the declaration starts here")
+                .fix(Fix::append(self.after_comments_on_line(), "\nend."))
         })
     }
 
@@ -139,8 +148,11 @@ impl<'a> Context<'a> {
             let problem = Problem::error(Code::Syntax, self.after_previous(), "a full stop is missing");
             let rest = self.text[previous.end()..].lines().next().unwrap_or_default().trim();
             problem.label("expected `.` here").hint(match rest.starts_with('%') && rest.ends_with('.') {
-                true => "the one on this line is in a comment; the remainder of a division is `mod`",
-                false => "every declaration, equation and query ends with a full stop",
+                true => "the one on this line is in a comment; the remainder of a division is `mod`".into(),
+                false => Hint::new(
+                    "every declaration, equation and query ends with a full stop",
+                    [Fix::append(self.after_previous(), ".")],
+                ),
             })
         })
     }
@@ -158,7 +170,7 @@ impl<'a> Context<'a> {
             Some(bracket) => problem.also(self.span(bracket), "this is still open"),
             None => problem,
         };
-        problem.maybe_hint(self.slip_in_form().map(str::to_owned).or_else(|| self.slip()))
+        problem.maybe_hint(self.slip_in_form().map(Hint::from).or_else(|| self.slip()))
     }
 
     fn unclosed_bracket(&self) -> Option<Token<'_>> {

@@ -1,8 +1,9 @@
-//! The language server, with Neovim as its client and the set-up that the project ships.
+//! The life cycle, positions and URIs, and the simpler requests.
 
 use serde_json::{Value, json};
 
-use crate::sandbox::{Ran, Sandbox, project};
+use super::{ask, converse, frame, message, open, session, uri};
+use crate::sandbox::Sandbox;
 
 const PROGRAM: &str = "\
 data tree = new.
@@ -17,43 +18,6 @@ end.
 
 ?- (\"😀\", ∅, λx. x, same-thing(length([]))).
 ";
-
-fn frame(body: &str) -> String {
-    format!("Content-Length: {}\r\n\r\n{body}", body.len())
-}
-
-fn message(mut fields: Value) -> String {
-    fields["jsonrpc"] = "2.0".into();
-    frame(&fields.to_string())
-}
-
-fn open(uri: &str, text: &str) -> String {
-    message(json!({"method": "textDocument/didOpen", "params": {"textDocument": {"uri": uri, "text": text}}}))
-}
-
-fn ask(uri: &str, (method, line, character): (&str, u32, u32)) -> String {
-    let params = json!({"textDocument": {"uri": uri}, "position": {"line": line, "character": character}});
-    message(json!({"id": 1, "method": format!("textDocument/{method}"), "params": params}))
-}
-
-/// `cargo test` needs no Neovim, so the protocol is also spoken directly.
-fn converse(sandbox: &Sandbox, input: &str, status: i32) -> Vec<Value> {
-    let out = sandbox.piped(&["lsp", "--stdio"], input).ending(status);
-    let bodies = out.split("Content-Length: ").skip(1).map(|frame| frame.split_once("\r\n\r\n").unwrap().1);
-    bodies.map(|body| serde_json::from_str(body).unwrap()).collect()
-}
-
-/// What the server says between its replies to `initialize` and to `shutdown`.
-fn session(sandbox: &Sandbox, messages: &[String]) -> Vec<Value> {
-    let start = message(json!({"id": "start", "method": "initialize", "params": {"capabilities": {}}}));
-    let end = message(json!({"id": "end", "method": "shutdown"})) + &message(json!({"method": "exit"}));
-    let replies = converse(sandbox, &[start, messages.concat(), end].concat(), 0);
-    replies[1..replies.len() - 1].to_vec()
-}
-
-fn uri(sandbox: &Sandbox, scheme: &str, name: &str) -> String {
-    format!("{scheme}://{}", sandbox.path(name).display())
-}
 
 fn exchange(sandbox: &Sandbox, text: &str, requests: &[(&str, u32, u32)]) -> Vec<Value> {
     let uri = uri(sandbox, "file", "a.talos");
@@ -78,6 +42,18 @@ fn a_malformed_message_is_answered_and_the_server_goes_on() {
     let replies = session(&Sandbox::new(), &bad);
     let errors = Value::from_iter(replies.iter().map(|reply| json!([reply["id"], reply["error"]["code"]])));
     assert_eq!(errors, json!([[null, -32700], [null, -32600], [7, -32600], [null, -32700]]));
+}
+
+#[test]
+fn parameters_of_the_wrong_shape_are_refused() {
+    let wrong = json!({"textDocument": {"uri": "file:///a.talos"}, "position": {"line": -1}});
+    let messages = [
+        message(json!({"id": 1, "method": "textDocument/hover", "params": wrong})),
+        message(json!({"method": "textDocument/didOpen", "params": wrong})),
+    ];
+    let replies = session(&Sandbox::new(), &messages);
+    assert_eq!(replies[0]["error"]["code"], -32602);
+    assert_eq!(replies[1]["method"], "window/logMessage");
 }
 
 #[test]
@@ -133,32 +109,13 @@ fn a_half_written_file_has_diagnostics_and_symbols() {
     let replies = exchange(
         &Sandbox::new(),
         &text,
-        &[("documentSymbol", 0, 0), ("formatting", 0, 0), ("hover", 99, 99), ("rename", 0, 0)],
+        &[("documentSymbol", 0, 0), ("formatting", 0, 0), ("hover", 99, 99), ("moniker", 0, 0)],
     );
     assert_eq!(replies[0]["params"]["diagnostics"][0]["code"], "syntax");
     let names = replies[1]["result"].as_array().unwrap().iter().map(|symbol| &symbol["name"]);
     assert_eq!(Vec::from_iter(names), ["tree", "∅", "same-thing"]);
     assert_eq!([&replies[2]["result"], &replies[3]["result"]], [&Value::Null; 2]);
     assert_eq!(replies[4]["error"]["code"], -32601);
-}
-
-#[test]
-fn neovim_shows_diagnostics_as_one_types_and_formats() {
-    let sandbox = Sandbox::with("a.talos", PROGRAM);
-    if sandbox.shell("command -v nvim").status != 0 {
-        assert!(std::env::var_os("CI").is_none(), "CI must have Neovim");
-        return eprintln!("skipped: nvim is not installed");
-    }
-    let [set_up, script] = ["editors/neovim", "tests/cli/neovim.lua"].map(project);
-    let mut command = sandbox.command("nvim");
-    command
-        .args(["--headless", "--clean", "--cmd", &format!("set rtp+={}", set_up.display()), "a.talos", "-S"])
-        .arg(script);
-    let seen: Value = serde_json::from_str(&Ran::of(&mut command, "").ending(0)).unwrap();
-    assert_eq!(
-        seen,
-        json!({"formatted": "  same-thing(X) = X.", "hover": "function same-thing(X:T):T.", "underlined": "lenght"})
-    );
 }
 
 const SHAPES: &str = "\
@@ -211,7 +168,7 @@ fn local_variables_fields_and_qualified_names_are_explained() {
 #[test]
 fn fields_and_qualified_names_are_completed() {
     let cases: [(&str, &[&str]); 5] = [
-        ("s::", &["s::box", "s::box", "s::area"]),
+        ("s::", &["s::box", "s::area"]),
         ("area", &[]),
         ("core::leng", &["core::length"]),
         ("B.Wi", &["Width"]),

@@ -15,6 +15,10 @@ use crate::stdout::Stdout;
 pub fn doc(Doc { paths, imports, output }: &Doc) -> io::Result<Status> {
     let console = &Console::new(*output);
     let Some(found) = files::talos_files(console, paths)? else { return Ok(Status::Failure) };
+    if let ([], [folder, ..]) = (&found[..], &paths[..]) {
+        let message = format!("{} has no .talos file", folder.display());
+        return console.file_error("unreadable-file", folder, &message).map(|()| Status::Failure);
+    }
     let (mut modules, mut status) = (Vec::new(), Status::Success);
     for path in found {
         let Some(module) = module(console, &path)? else { return Ok(Status::Failure) };

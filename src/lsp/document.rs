@@ -24,6 +24,8 @@ impl Document {
     /// `None` for a file of Twelf, about which the server has nothing to say.
     pub fn new(uri: Uri, text: &str) -> Option<Document> {
         let path = path_of(&uri).unwrap_or_else(|| uri.as_ref().into());
+        // Decoding would drop a byte-order mark, but the editor counts it as a column.
+        let text = text.strip_prefix('\u{feff}').map_or_else(|| text.to_owned(), |rest| format!(" {rest}"));
         (Language::of(&path) != Language::Twelf).then(|| Document {
             is_file: uri.as_ref().starts_with("file:"),
             uri,

@@ -80,7 +80,7 @@ fn a_name_is_a_module_of_the_prelude_unless_a_file_has_it() {
     let page = sandbox.talos(&["doc", "dict"]).ending(0);
     assert!(page.contains("`get(Key:K, D:dict(K, V)):option(V)`") && !page.contains("'("), "{page}");
     assert!(sandbox.talos(&["doc", "set"]).ending(0).contains("`own:int`"));
-    for path in ["nowhere", "tests/rec/peano.rec"] {
+    for path in ["nowhere", "tests/rec", "tests/rec/peano.rec"] {
         assert_eq!(sandbox.talos(&["doc", path]).ending(1), "");
     }
 }

@@ -30,6 +30,7 @@ fn each_kind_of_name_is_renamed() {
         ("type «t»(A) = list(A). function t(X:«t‸»(int)):int. end.", "u"),
         ("data t(«A») = new. constructor. c(A:«A‸»). end.", "Element"),
         ("import dict as «d». ?- «d‸»::size(«d»::empty).", "table"),
+        ("\u{feff}function «f‸»:int. end.", "g"),
         ("lemma «l‸». 0 + N = N. end.", "left-unit"),
         ("function «f»:int. «f‸» = 'a'. end. ?- broken(.", "g"),
         ("relation «e‸»(From:int) from \"e.csv\". ?- «e»(_).", "edge"),

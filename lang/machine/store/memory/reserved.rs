@@ -61,6 +61,7 @@ impl Memory {
     }
 
     /// Asks for large pages in `range`, which makes touching it cheaper.
+    #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
     pub fn prefer_large_pages(&self, range: Range<Address>) {
         #[cfg(target_os = "linux")]
         let _ =

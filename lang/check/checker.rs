@@ -7,7 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ground::Universe;
-use super::termination::SizeBounds;
+use super::termination::SHARED_WORK;
 use super::{Budget, Finding, Property, Verdict};
 use crate::rules::print::{Printer, Terms, show_type};
 use crate::rules::{Control, FunId, FunctionKind, Goal, Head, Notation, Rule, System, Term, Type};
@@ -20,7 +20,8 @@ pub struct Checker<'a> {
     pub(super) system: &'a System,
     pub(super) universe: Universe<'a>,
     pub(super) budget: &'a Budget,
-    pub(super) bounds: SizeBounds,
+    /// What is left of the work that the hard proofs of termination share.
+    pub(super) termination_work: usize,
     /// The functions that terminate only if those passed to them are deterministic.
     pub(super) need_determinism: FxHashSet<FunId>,
     /// Sets of mutually recursive functions, each after those it calls.
@@ -58,7 +59,7 @@ impl<'a> Checker<'a> {
             universe,
             budget,
             need_determinism: FxHashSet::default(),
-            bounds: SizeBounds::default(),
+            termination_work: SHARED_WORK,
             groups,
             group_of,
             verdicts: FxHashMap::default(),
@@ -141,7 +142,7 @@ impl<'a> Checker<'a> {
             }
             // To prove a loop one must know which calls can fail, so this comes last.
             for id in group {
-                if !self.verdict(Property::Termination, id).is_yes()
+                if matches!(self.verdict(Property::Termination, id), Verdict::Maybe(_))
                     && self.budget.stop().is_none()
                     && let Some(verdict) = self.find_loop(id)
                 {
@@ -161,6 +162,11 @@ impl<'a> Checker<'a> {
 
     pub(super) fn verdict(&self, property: Property, id: FunId) -> &Verdict {
         &self.verdicts[&(property, id)]
+    }
+
+    /// False also if it has not been checked yet.
+    pub(super) fn is_proved(&self, property: Property, id: FunId) -> bool {
+        self.verdicts.get(&(property, id)).is_some_and(Verdict::is_yes)
     }
 
     pub(super) fn are_recursive(&self, this: FunId, that: FunId) -> bool {

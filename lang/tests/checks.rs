@@ -140,9 +140,7 @@ fn the_prelude_is_clean_and_its_claims_are_proved() {
     for (name, text) in crate::elaborate::MODULES {
         for Verdict { property, subject, answer, witness, .. } in verdicts(&load(text)) {
             let is_one_of = |names: &[&str]| names.contains(&subject.as_str());
-            // Nothing is known yet of counting on `int`.
-            let is_stream =
-                property == Property::Termination && (name == "streams" || is_one_of(&["range", "gcd", "lcm"]));
+            let is_stream = property == Property::Termination && name == "streams";
             let may_overflow = is_one_of(&["sum", "product", "from", "read-float", "float'"]);
             let needs_more =
                 is_one_of(&["head", "tail", "maximum", "minimum", "maximum-on", "minimum-on", "chunks", "element"]);

@@ -19,6 +19,7 @@ mod proofs;
 mod ranges;
 mod syntax;
 mod tables;
+mod termination;
 mod values;
 
 use std::cell::Cell;

@@ -82,15 +82,6 @@ fn same(left: &Sum, right: &Sum) -> Vec<Sum> {
 }
 
 impl Arithmetic {
-    pub fn assume_at_least_zero(&mut self, sum: Sum) {
-        self.known.push(vec![vec![sum]]);
-    }
-
-    /// The calls and variables met so far.
-    pub fn unknowns(&self) -> Vec<Term> {
-        self.unknowns.iter().cloned().collect()
-    }
-
     /// Disequalities come last, when it is known which terms are numbers.
     pub fn assume(&mut self, facts: &[Fact]) {
         let (last, first): (Vec<&Fact>, Vec<&Fact>) =

@@ -2,11 +2,15 @@
 //!
 //! Many steps prove nothing, since the next may be a failure. So a loop counts only if nothing on the way can fail.
 
+use super::LONGEST_QUOTED_CALL;
+use super::effort::Effort;
+use super::narrowing::{self, Loop};
 use crate::check::proof::{Exhausted, Simplifier};
 use crate::check::{Checker, Property, Verdict};
 use crate::driver::{Outcome, Strategy};
 use crate::list::List;
-use crate::rules::{Claim, FunId, Head, Rule, Substitution, System, Term, decompose};
+use crate::rules::print::{Printer, Terms};
+use crate::rules::{Claim, FunId, Goal, Head, Rule, Substitution, System, Term, decompose};
 use crate::stack::deep;
 use crate::text::{Code, Problem, Severity};
 
@@ -16,6 +20,7 @@ const LARGEST_REDUCT: usize = 1000;
 const CANDIDATES: usize = 100;
 const EVALUATION_FUEL: usize = 400;
 const PREREQUISITE_FUEL: usize = 5000;
+const MOST_REPLAYS: usize = 4;
 const REPLAY_STEPS: u64 = 3000;
 
 /// What stands above a call.
@@ -133,6 +138,20 @@ impl Checker<'_> {
         })
     }
 
+    pub(super) fn find_loop_by_narrowing(&mut self, id: FunId, effort: &Effort) -> Option<Verdict> {
+        let (system, mut tries) = (self.system, 0..MOST_REPLAYS);
+        let accept = |Loop { rule, calls: [start, again] }| {
+            tries.next()?;
+            let mut printer = Printer::new(self.system);
+            let names = start.variables().into_iter().enumerate();
+            names.for_each(|(index, id)| printer.name(id, format!("X{}", index + 1)));
+            let [from, to] = [&start, &again].map(|call| printer.abridged(&Terms(None), call, LONGEST_QUOTED_CALL));
+            let call = self.ground_calls(&start, 1).pop()?;
+            self.runs_on(&call, Strategy::Value, rule, &format!("`{from}` leads to `{to}`"), false)
+        };
+        narrowing::find(system, id, effort, accept).ok().flatten()
+    }
+
     /// A strategy that is sure to go this way round for ever, or else into another loop.
     fn strategy_that_follows(&self, way: &Way) -> Option<Strategy> {
         let are_safe = |terms: &List<Term>| terms.iter().all(|term| self.never_fails(term));
@@ -152,7 +171,7 @@ impl Checker<'_> {
     /// Whether every ground instance of `term` has a value or loops.
     fn never_fails(&self, term: &Term) -> bool {
         let is_complete = |part: &Term| match part.head() {
-            Head::Function(id) => self.verdict(Property::Completeness, *id).is_yes(),
+            Head::Function(id) => self.is_proved(Property::Completeness, *id),
             head => *head != Head::Apply,
         };
         let mut simplifier = Simplifier::new(self.system, self.budget, PREREQUISITE_FUEL);
@@ -162,7 +181,14 @@ impl Checker<'_> {
 
     /// The verdict on a loop that has been proved, if its witness can be run.
     fn runs_on(&self, call: &Term, strategy: Strategy, rule: &Rule, path: &str, is_stream: bool) -> Option<Verdict> {
-        if self.replay(call, Vec::new(), strategy, REPLAY_STEPS).outcome != Some(Outcome::StepLimit) {
+        // As a goal, it is not stopped by the values that it gives on the way.
+        let as_goal =
+            || self.replay(&Term::boole(true), vec![Goal::Equal(call.clone(), call.clone())], strategy, REPLAY_STEPS);
+        let outcome = match self.replay(call, Vec::new(), strategy, REPLAY_STEPS).outcome {
+            Some(Outcome::AnswerLimit) => as_goal().outcome,
+            outcome => outcome,
+        };
+        if outcome != Some(Outcome::StepLimit) {
             return None;
         }
         let quoted = self.quote(call);

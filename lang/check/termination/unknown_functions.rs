@@ -3,18 +3,18 @@
 //! Arithmetic takes equal terms to have equal sizes. With a new variable at each mention of such a function, no two
 //! calls of it are equal terms.
 
-use super::Pair;
+use super::Call;
 use crate::check::proof::Fact;
-use crate::rules::{Head, Rule, System, Term, VarId};
+use crate::rules::{Rule, System, Term, VarId};
 
-pub struct Mentions<'m> {
+struct Mentions<'m> {
     system: &'m System,
     rule: &'m Rule,
     next: VarId,
 }
 
 impl<'m> Mentions<'m> {
-    pub fn new(system: &'m System, rule: &'m Rule) -> Self {
+    fn new(system: &'m System, rule: &'m Rule) -> Self {
         Mentions { system, rule, next: VarId::MAX / 8 }
     }
 
@@ -30,7 +30,7 @@ impl<'m> Mentions<'m> {
     }
 
     /// Only the mentions inside calls are renamed. The others are data, whose size is the same each time.
-    pub fn apart(&mut self, term: &Term) -> Term {
+    fn apart(&mut self, term: &Term) -> Term {
         if !term.has_calls() {
             return term.clone();
         } else if term.is_constructor_rooted() {
@@ -42,23 +42,15 @@ impl<'m> Mentions<'m> {
         })
     }
 
-    /// The same for each branch of a conditional, which may itself be data.
-    pub fn apart_in_branches(&mut self, term: &Term) -> Term {
-        match term.head() {
-            Head::If => term.map_arguments(|part| self.apart_in_branches(part)),
-            _ => self.apart(term),
-        }
-    }
-
-    pub fn facts_apart(&mut self, facts: &[Fact]) -> Vec<Fact> {
+    fn facts_apart(&mut self, facts: &[Fact]) -> Vec<Fact> {
         facts.iter().map(|(term, value)| (self.apart(term), *value)).collect()
     }
 }
 
-impl<'r> Pair<'r> {
-    pub fn with_mentions_apart(&self, system: &System) -> Pair<'r> {
+impl<'r> Call<'r> {
+    pub fn with_mentions_apart(&self, system: &System) -> Call<'r> {
         let mut mentions = Mentions::new(system, self.rule);
         let call = self.call.map_arguments(|argument| mentions.apart(argument));
-        Pair { rule: self.rule, call, facts: mentions.facts_apart(&self.facts) }
+        Call { rule: self.rule, call, facts: mentions.facts_apart(&self.facts) }
     }
 }

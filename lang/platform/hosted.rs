@@ -1,12 +1,14 @@
 //! Bare WebAssembly has no clock, and two stacks. `stacker` sees the one in linear memory. The other, of calls, can
 //! be neither measured nor switched from inside, so levels are counted and the host is asked for new ones.
 
-use std::cell::Cell;
+use std::any::Any;
+use std::cell::{Cell, RefCell};
 use std::sync::OnceLock;
 use std::time::Duration;
 
 /// Browsers give a stack half a megabyte or more.
 const LEVELS_PER_STACK: usize = 200;
+const MOST_NESTED_DROPS: usize = 16;
 
 /// What the host of the module lends to the library.
 #[derive(Debug)]
@@ -21,6 +23,8 @@ static PLATFORM: OnceLock<Platform> = OnceLock::new();
 
 thread_local! {
     static LEVELS: Cell<usize> = const { Cell::new(0) };
+    static DROPS: Cell<usize> = const { Cell::new(0) };
+    static POSTPONED: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
 }
 
 impl Platform {
@@ -70,6 +74,22 @@ fn descend(room: usize, segment: usize, level: &mut dyn FnMut()) {
         level();
     }
     LEVELS.set(depth - 1);
+}
+
+/// This needs no stack from the host: what lies deep is left for the outermost call to drop.
+pub fn drop_with_stack(_room: usize, _segment: usize, parts: impl Sized + 'static) {
+    let depth = DROPS.get();
+    if depth == MOST_NESTED_DROPS {
+        return POSTPONED.with_borrow_mut(|postponed| postponed.push(Box::new(parts)));
+    }
+    DROPS.set(depth + 1);
+    drop(parts);
+    while depth == 0
+        && let Some(postponed) = POSTPONED.with_borrow_mut(Vec::pop)
+    {
+        drop(postponed);
+    }
+    DROPS.set(depth);
 }
 
 /// No level may skip [`with_stack`], since each must be counted.

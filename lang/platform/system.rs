@@ -8,6 +8,11 @@ pub fn with_stack<R>(room: usize, segment: usize, level: impl FnOnce() -> R) -> 
     stacker::maybe_grow(room, segment, level)
 }
 
+#[inline]
+pub fn drop_with_stack(room: usize, segment: usize, parts: impl Sized + 'static) {
+    with_stack(room, segment, || drop(parts));
+}
+
 /// Whether a level may skip [`with_stack`].
 #[inline]
 pub fn has_stack(room: usize) -> bool {

@@ -7,7 +7,7 @@ use std::ptr;
 use triomphe::{Arc, ArcUnion, ArcUnionBorrow};
 
 use super::{ConId, Head, Term};
-use crate::stack::deep;
+use crate::stack::dispose;
 
 /// A term of this size or less is dropped without a guard on the stack. A cell's size fits in these bits.
 const SMALL: u32 = 0xff;
@@ -100,7 +100,7 @@ impl Node {
 impl Drop for General {
     fn drop(&mut self) {
         if self.summary.size > SMALL {
-            deep(|| drop(std::mem::take(&mut self.arguments)));
+            dispose(std::mem::take(&mut self.arguments));
         }
     }
 }

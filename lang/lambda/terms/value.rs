@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::spine::Schema;
 use super::{Binder, Env, Expr, Spine};
 use crate::rules::{ConId, FunId, Literal};
-use crate::stack::{deep, is_nearly_full};
+use crate::stack::{dispose, is_nearly_full};
 
 /// A number of enclosing binders. A variable may depend on the names whose depth is below its level.
 pub type Depth = u32;
@@ -268,11 +268,8 @@ impl Drop for Node {
     fn drop(&mut self) {
         LIVE_BYTES.set(LIVE_BYTES.get() - bytes(&self.kind));
         if is_nearly_full() {
-            deep(|| {
-                self.arguments.clear();
-                self.link.take();
-                self.kind = Kind::Rigid(Symbol::If);
-            });
+            let kind = std::mem::replace(&mut self.kind, Kind::Rigid(Symbol::If));
+            dispose((std::mem::take(&mut self.arguments), self.link.take(), kind));
         }
     }
 }

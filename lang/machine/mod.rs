@@ -13,7 +13,17 @@ mod engine;
 mod explain;
 mod failures;
 mod lower;
-#[cfg_attr(not(all(feature = "native", unix, target_arch = "x86_64")), path = "native/absent.rs")]
+// On AArch64 only where it has been run, since each system has rules of its own for code memory.
+#[cfg_attr(
+    not(all(
+        feature = "native",
+        any(
+            all(target_arch = "x86_64", unix),
+            all(target_arch = "aarch64", target_os = "linux", target_env = "gnu", target_endian = "little")
+        )
+    )),
+    path = "native/absent.rs"
+)]
 mod native;
 mod optimise;
 mod plan;

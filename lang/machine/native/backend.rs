@@ -1,9 +1,9 @@
 //! The native code of one machine, and the table through which it is reached.
 
+use super::assembler::{Assembler, Mark};
 use super::executable::Executable;
 use super::routines::Routines;
 use super::translate::{Analysis, Batch};
-use super::x86::{Assembler, Mark};
 use crate::machine::code::{Code, Label};
 use crate::machine::store::Store;
 use crate::machine::word::{WORD, Word};

@@ -1,18 +1,25 @@
 //! Where native code keeps the machine's state, and the short sequences that all of it uses.
 //!
-//! `RAX` and `RDX` are free between instructions. On the way to a label through the table, `RAX` names that label.
+//! On the way to a label through the table, `FIRST` names that label.
 
-use super::x86::*;
+use super::assembler::*;
 use crate::machine::code::Label;
 use crate::machine::store::layout::{ARGUMENTS, BOUNDARY, TRAIL, TRAIL_ENTRY};
 use crate::machine::word::{Address, Header, WORD, Word};
 
-pub const BASE: Gpr = R15;
-pub const STACK: Gpr = RBP;
-pub const HEAP: Gpr = R14;
-pub const STEPS_LEFT: Gpr = R13;
+/// These two are free between the machine's instructions.
+pub const FIRST: Gpr = ROLES.first;
+pub const SECOND: Gpr = ROLES.second;
+/// So is this one, but see [`Instructions`] for when the assembler overwrites it.
+pub const SPARE: Gpr = ROLES.spare;
+pub const BASE: Gpr = ROLES.base;
+pub const STACK: Gpr = ROLES.stack;
+pub const HEAP: Gpr = ROLES.heap;
+pub const STEPS_LEFT: Gpr = ROLES.steps_left;
+/// What `push` and `pop` move. It is only ever copied, compared, or the base of a `lea`.
+pub const PROCESSOR_STACK: Gpr = ROLES.processor_stack;
 /// The first slots.
-pub const SLOTS: [Gpr; 8] = [RBX, RCX, RSI, RDI, R8, R9, R10, R12];
+pub const SLOTS: [Gpr; ROLES.slots.len()] = *ROLES.slots.first_chunk().unwrap();
 pub const RESULT: Gpr = SLOTS[0];
 
 /// Holds the argument of this number on the way to a label, and any value within a procedure.
@@ -53,28 +60,28 @@ impl Table {
         self.0 + ((label.0 as u64) << Label::SHIFT)
     }
 
-    /// A word of the entry for the label whose word is in `RAX`.
+    /// A word of the entry for the label whose word is in `FIRST`.
     pub fn word_for_frame(self, index: u64) -> Indirect {
-        at(RAX, (self.0 + index * WORD).wrapping_sub(Label::FIRST_WORD) as i32)
+        at(FIRST, (self.0 + index * WORD).wrapping_sub(Label::FIRST_WORD) as i32)
     }
 
     /// After [`Assembler::name_code_of`].
     pub fn entry_for_header(self) -> Indirect {
-        at(RAX, self.0 as i32)
+        at(FIRST, self.0 as i32)
     }
 }
 
 impl Assembler {
     /// Names the label of the top frame, by its word.
     pub fn name_continuation(&mut self) {
-        self.mov32(RAX, word_at(STACK, -1));
+        self.mov32(FIRST, word_at(STACK, -1));
     }
 
     /// Names the label in a header, by the offset of its entry.
     pub fn name_code_of(&mut self, header: Indirect) {
-        self.mov32(RAX, header);
-        self.shr(RAX, Header::ID_SHIFT - Label::SHIFT);
-        self.and32(RAX, u64::MAX << Label::SHIFT);
+        self.mov32(FIRST, header);
+        self.shr(FIRST, Header::ID_SHIFT - Label::SHIFT);
+        self.and32(FIRST, u64::MAX << Label::SHIFT);
     }
 
     /// Follows indirections until `word` is no cell, and goes on; or goes to `cell` with its header in `header`.
@@ -91,8 +98,8 @@ impl Assembler {
     /// Sets the zero flag if the cell holds a header.
     pub fn read_cell(&mut self, cell: Gpr, content: Gpr) {
         self.mov(content, at(cell, 0));
-        self.lea(R11, content.plus(-(Word::HEADER_TAG as i32)));
-        self.test_bits(R11, Word::TAG_MASK);
+        self.lea(SPARE, content.plus(-(Word::HEADER_TAG as i32)));
+        self.test_bits(SPARE, Word::TAG_MASK);
     }
 
     /// Takes the content of an indirection, and goes to `again` if that is a cell too.
@@ -106,11 +113,11 @@ impl Assembler {
     pub fn trail(&mut self, cell: Gpr, content: Gpr) {
         self.cmp(cell, fixed(BOUNDARY));
         self.unless(Flag::NOT_BELOW, |asm| {
-            asm.mov(R11, fixed(TRAIL));
-            asm.mov(word_at(R11, 0), cell);
-            asm.mov(word_at(R11, 1), content);
-            asm.add(R11, TRAIL_ENTRY);
-            asm.mov(fixed(TRAIL), R11);
+            asm.mov(SPARE, fixed(TRAIL));
+            asm.mov(word_at(SPARE, 0), cell);
+            asm.mov(word_at(SPARE, 1), content);
+            asm.add(SPARE, TRAIL_ENTRY);
+            asm.mov(fixed(TRAIL), SPARE);
         });
     }
 
@@ -124,11 +131,11 @@ impl Assembler {
                     self.mov(to, from);
                 }
                 None => {
-                    self.mov(RAX, blocked);
+                    self.mov(FIRST, blocked);
                     moves
                         .iter_mut()
                         .filter(|(_, from)| *from == blocked.into())
-                        .for_each(|(_, from)| *from = RAX.into());
+                        .for_each(|(_, from)| *from = FIRST.into());
                 }
             }
         }

@@ -3,6 +3,7 @@
 
 use memmap2::{Mmap, MmapOptions};
 
+use super::assembler::foreign;
 use crate::machine::store::Store;
 use crate::machine::store::layout::STORE;
 
@@ -33,14 +34,17 @@ impl Executable {
     pub fn with(self, code: &[u8]) -> Option<Executable> {
         let (mut region, used) = (self.region.make_mut().ok()?, self.used + code.len());
         region.get_mut(self.used..used)?.copy_from_slice(code);
-        Some(Executable { region: region.make_exec().ok()?, used })
+        let region = region.make_exec().ok()?;
+        #[cfg(target_arch = "aarch64")]
+        show_to_processor(&region[self.used..used]);
+        Some(Executable { region, used })
     }
 
     pub fn address(&self, offset: u32) -> u64 {
         self.region[offset as usize..].as_ptr().expose_provenance() as u64
     }
 
-    /// Runs the code at the offset `entry`, through the routine at `enter`, and gives what that leaves in `RAX`.
+    /// Runs the code at the offset `entry`, through the routine at `enter`, and gives what that leaves in `FIRST`.
     #[inline]
     pub fn run(&self, enter: u32, entry: u32, store: &mut Store) -> u64 {
         let store = std::ptr::from_mut(store);
@@ -49,9 +53,21 @@ impl Executable {
         // the end of their regions. It reaches the store itself only by handing this pointer to a helper.
         unsafe {
             (*store).set(STORE, store.expose_provenance() as u64);
-            let enter: extern "sysv64" fn(*mut u8, u64) -> u64 =
+            let enter: foreign!(fn(*mut u8, u64) -> u64) =
                 std::mem::transmute(self.region.as_ptr().add(enter as usize));
             enter((*store).memory.base(), self.address(entry))
         }
     }
+}
+
+/// On AArch64, instructions are fetched through a cache of their own, which does not see what is written as data.
+#[cfg(target_arch = "aarch64")]
+fn show_to_processor(code: &[u8]) {
+    unsafe extern "C" {
+        /// From the C compiler's runtime, which Rust links on this target.
+        fn __clear_cache(start: *const u8, end: *const u8);
+    }
+    let range = code.as_ptr_range();
+    // SAFETY: the range is mapped and readable, and nothing in it changes.
+    unsafe { __clear_cache(range.start, range.end) }
 }

@@ -1,9 +1,12 @@
-//! The methods of the store that native code calls, with words in `RAX` and `RDX` and the result in `RAX`.
+//! The methods of the store that native code calls, with words in `FIRST` and `SECOND` and the result in `FIRST`.
 
+use super::assembler::foreign;
 use crate::machine::store::Store;
 use crate::machine::store::layout::EXTRA;
 use crate::machine::word::{Header, Numerals, Word};
 use crate::rules::{FunId, Primitive};
+
+type Function = foreign!(fn(&mut Store, Word, Word) -> u64);
 
 macro_rules! helpers {
     ($($name:ident($store:ident, $first:pat, $second:pat) => $body:expr,)*) => {
@@ -13,9 +16,11 @@ macro_rules! helpers {
         }
 
         /// In the order of [`Helper`].
-        pub const FUNCTIONS: &[extern "sysv64" fn(&mut Store, Word, Word) -> u64] = &[$({
-            extern "sysv64" fn function($store: &mut Store, $first: Word, $second: Word) -> u64 {
-                $body
+        pub const FUNCTIONS: &[Function] = &[$({
+            foreign! {
+                fn function($store: &mut Store, $first: Word, $second: Word) -> u64 {
+                    $body
+                }
             }
             function
         },)*];

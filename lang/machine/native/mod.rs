@@ -1,9 +1,10 @@
-//! x86-64 code for each procedure that turns out to be hot.
+//! Native code for each procedure that turns out to be hot.
 //!
 //! Native code keeps the interpreter's stack and frames, so either can go on where the other stopped. It goes from
 //! label to label by jumps, through a table unless the label is known to have code. In that table a label without
 //! code leads back to the main loop.
 
+mod assembler;
 mod backend;
 mod convention;
 mod executable;
@@ -13,7 +14,6 @@ mod slots;
 #[cfg(test)]
 mod tests;
 mod translate;
-mod x86;
 
 use super::code::{Callee, Code, Label, Procedure};
 use super::store::Store;

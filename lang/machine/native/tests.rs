@@ -1,3 +1,5 @@
+//! Hot code is compiled, takes the steps that the interpreter would, and pauses.
+
 use crate::driver::{Bounds, Stress};
 use crate::machine::emit::emit;
 use crate::machine::engine::compile;

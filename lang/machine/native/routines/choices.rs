@@ -14,7 +14,7 @@ impl Routines {
         self.write_push_choice(asm);
         self.write_barrier(asm);
         let report = asm.stub(|asm| {
-            asm.mov(RAX, Builtin::NoMatch.word());
+            asm.mov(FIRST, Builtin::NoMatch.word());
             asm.jump(self.leave);
         });
         self.start_builtin(asm, Builtin::NoMatch);
@@ -27,49 +27,49 @@ impl Routines {
 
     fn write_push_choice(&self, asm: &mut Assembler) {
         let too_deep = asm.stub(|asm| {
-            asm.pop(RAX);
-            asm.mov(RAX, Builtin::Cutoff.word());
+            asm.abandon_call();
+            asm.mov(FIRST, Builtin::Cutoff.word());
             asm.jump(self.leave);
         });
         start(asm, self.push_choice);
-        asm.add(RAX, fixed(DEPTH));
-        asm.sub(RAX, 1);
-        asm.mov(fixed(DEPTH), RAX);
-        asm.mov32(R11, RAX);
-        asm.cmp(R11, fixed(DEPTH_BOUND));
+        asm.add(FIRST, fixed(DEPTH));
+        asm.sub(FIRST, 1);
+        asm.mov(fixed(DEPTH), FIRST);
+        asm.mov32(SPARE, FIRST);
+        asm.cmp(SPARE, fixed(DEPTH_BOUND));
         asm.jump_if(Flag::ABOVE, too_deep);
-        asm.cmp(R11, fixed(DEEPEST));
-        asm.unless(Flag::NOT_ABOVE, |asm| asm.mov(fixed(DEEPEST), R11));
+        asm.cmp(SPARE, fixed(DEEPEST));
+        asm.unless(Flag::NOT_ABOVE, |asm| asm.mov(fixed(DEEPEST), SPARE));
 
-        let choice = RDX;
+        let choice = SECOND;
         asm.lea(choice, Indirect { base: choice, index: Some(STACK), displacement: record::SIZE as i32 });
-        asm.mov(recorded(choice, record::DEPTH), RAX);
-        asm.mov(RAX, fixed(CLOCK));
-        asm.add(RAX, Header::TICK);
-        asm.mov(fixed(CLOCK), RAX);
+        asm.mov(recorded(choice, record::DEPTH), FIRST);
+        asm.mov(FIRST, fixed(CLOCK));
+        asm.add(FIRST, Header::TICK);
+        asm.mov(fixed(CLOCK), FIRST);
         for (field, from) in [
-            (record::CLOCK, Place::from(RAX)),
+            (record::CLOCK, Place::from(FIRST)),
             (record::PREVIOUS, fixed(CHOICE).into()),
             (record::TRAIL, fixed(TRAIL).into()),
             (record::HP, HEAP.into()),
             (record::BASE, STACK.into()),
         ] {
-            asm.mov(RAX, from);
-            asm.or(RAX, 1);
-            asm.mov(recorded(choice, field), RAX);
+            asm.mov(FIRST, from);
+            asm.or(FIRST, 1);
+            asm.mov(recorded(choice, field), FIRST);
         }
         asm.mov(fixed(CHOICE), choice);
         asm.mov(fixed(BOUNDARY), HEAP);
-        link_past_barrier(asm, RAX, STACK);
-        asm.mov(word_at(choice, 0), RAX);
+        link_past_barrier(asm, FIRST, STACK);
+        asm.mov(word_at(choice, 0), FIRST);
         asm.mov(word_at(choice, 1), Builtin::Barrier.word());
         asm.lea(STACK, choice.plus(2 * WORD as i32));
-        asm.lea(RAX, choice.plus(1));
+        asm.lea(FIRST, choice.plus(1));
         asm.ret();
     }
 
     fn write_backtrack(&self, asm: &mut Assembler) {
-        let (choice, top, bottom, floor) = (RCX, RSI, RDI, R8);
+        let (choice, top, bottom, floor) = (SLOTS[1], SLOTS[2], SLOTS[3], SLOTS[4]);
         asm.mov(choice, fixed(CHOICE));
         asm.mov(top, fixed(TRAIL));
         asm.mov(bottom, recorded(choice, record::TRAIL));
@@ -77,9 +77,9 @@ impl Routines {
         asm.unless(Flag::BELOW, |asm| {
             let again = asm.here();
             asm.sub(top, TRAIL_ENTRY);
-            asm.mov(RAX, word_at(top, 0));
-            asm.and(RAX, !INTERIOR);
-            asm.mov(at(RAX, 0), word_at(top, 1));
+            asm.mov(FIRST, word_at(top, 0));
+            asm.and(FIRST, !INTERIOR);
+            asm.mov(at(FIRST, 0), word_at(top, 1));
             asm.cmp(top, bottom);
             asm.jump_if(Flag::ABOVE, again);
             asm.mov(fixed(TRAIL), top);
@@ -98,8 +98,8 @@ impl Routines {
         asm.mov(choice, recorded(choice, record::PREVIOUS));
         asm.sub(choice, 1);
         asm.mov(fixed(CHOICE), choice);
-        heap_of_choice(asm, RAX);
-        asm.mov(fixed(BOUNDARY), RAX);
+        heap_of_choice(asm, FIRST);
+        asm.mov(fixed(BOUNDARY), FIRST);
 
         // A search may go on for long without a call, which is where these are otherwise looked at.
         asm.name_continuation();
@@ -111,16 +111,16 @@ impl Routines {
     }
 
     fn write_barrier(&mut self, asm: &mut Assembler) {
-        let (end, from) = (RCX, RSI);
+        let (end, from) = (SLOTS[1], SLOTS[2]);
         self.start_builtin(asm, Builtin::Barrier);
         asm.mov(end, word_at(STACK, -2));
         asm.sub(end, 1);
-        asm.mov32(RAX, word_at(end, -1));
+        asm.mov32(FIRST, word_at(end, -1));
         asm.mov(from, end);
         asm.sub(from, self.table.word_for_frame(1));
-        asm.lea(RDX, from.plus(1));
-        link_past_barrier(asm, RDX, from);
-        asm.mov(word_at(STACK, -2), RDX);
+        asm.lea(SECOND, from.plus(1));
+        link_past_barrier(asm, SECOND, from);
+        asm.mov(word_at(STACK, -2), SECOND);
         let again = asm.here();
         asm.mov(at(STACK, 0), at(from, 0));
         asm.add(STACK, WORD);

@@ -1,6 +1,6 @@
 //! The code that all procedures share: the ways in and out, subroutines, and the commonest builtins.
 //!
-//! A subroutine takes its operands in `RAX` and `RDX`, and keeps every slot.
+//! A subroutine takes its operands in `FIRST` and `SECOND`, and keeps every slot.
 
 mod boxes;
 mod cells;
@@ -8,24 +8,23 @@ mod choices;
 mod normalise;
 mod pairs;
 
+use super::assembler::*;
 use super::convention::*;
 use super::helpers::{FUNCTIONS, Helper};
-use super::x86::*;
 use crate::machine::code::Builtin;
 use crate::machine::store::Store;
 use crate::machine::store::layout::{ARGUMENTS, FUEL, HP, SP, STORE};
 use crate::machine::word::{Address, WORD};
 
 const STATE: [(Gpr, Address); 3] = [(STACK, SP), (HEAP, HP), (STEPS_LEFT, FUEL)];
-/// Each list has an odd length, which with the return address keeps the processor's stack aligned.
-const KEPT_FOR_RUST: [Gpr; 7] = [RBX, RBP, R12, R13, R14, R15, RCX];
-const KEPT_FROM_RUST: [Gpr; 7] = [RCX, RSI, RDI, R8, R9, R10, RBX];
+/// The slot that routines borrow for the header of what they look at.
+const HEADER: Gpr = SLOTS[1];
 
 pub struct Routines {
     pub table: Table,
     /// Called from Rust with the base of memory and the address of some code.
     pub enter: Mark,
-    /// Goes back to Rust, on the way to the label that `RAX` names.
+    /// Goes back to Rust, on the way to the label that `FIRST` names.
     pub leave: Mark,
     /// Subroutines for the methods of the store with these names.
     pub settle: Mark,
@@ -34,14 +33,15 @@ pub struct Routines {
     pub unify: Mark,
     pub equal: Mark,
     pub clash: Mark,
-    /// Takes a cost, and the bytes of a frame that lies just above the stack. Gives the mark, or leaves for the cut-off.
+    /// Takes a cost, and the bytes of a frame that lies just above the stack. Gives the mark, or leaves for the
+    /// cut-off.
     pub push_choice: Mark,
     pub fail: Mark,
     /// Replaces an `int` that is a pointer, or a `float` without the tag, by its bits. Sets the zero flag if it can.
     pub unbox: Mark,
-    /// Follows the indirections from the cell in `RAX`. Sets the zero flag if they end in a cell.
+    /// Follows the indirections from the cell in `FIRST`. Sets the zero flag if they end in a cell.
     pub resolve: Mark,
-    /// Each gives in `RDX` the word for bits that take no tag, or zero for a float that is not finite.
+    /// Each gives in `SECOND` the word for bits that take no tag, or zero for a float that is not finite.
     pub box_int: Mark,
     pub box_float: Mark,
     pub builtins: Vec<(Builtin, Mark)>,
@@ -104,16 +104,13 @@ impl Routines {
         let arguments = SLOTS.into_iter().zip((ARGUMENTS..).step_by(WORD as usize));
         let state = STATE.into_iter().chain(arguments);
         start(asm, self.enter);
-        KEPT_FOR_RUST.into_iter().for_each(|gpr| asm.push(gpr));
-        asm.mov(BASE, RDI);
-        asm.mov(RAX, RSI);
+        asm.enter_from_rust();
         state.clone().for_each(|(gpr, address)| asm.mov(gpr, fixed(address)));
-        asm.jump_through(RAX);
+        asm.jump_through(FIRST);
 
         start(asm, self.leave);
         state.for_each(|(gpr, address)| asm.mov(fixed(address), gpr));
-        KEPT_FOR_RUST.into_iter().rev().for_each(|gpr| asm.pop(gpr));
-        asm.ret();
+        asm.return_to_rust();
     }
 }
 
@@ -123,19 +120,14 @@ fn start(asm: &mut Assembler, routine: Mark) {
 }
 
 fn write_helpers(asm: &mut Assembler) -> Vec<Mark> {
-    let helper = |&function: &extern "sysv64" fn(&mut Store, _, _) -> u64| {
+    let mut helper = |function: usize| {
         asm.align();
         let start = asm.here();
-        KEPT_FROM_RUST.into_iter().for_each(|gpr| asm.push(gpr));
         STATE.into_iter().for_each(|(gpr, address)| asm.mov(fixed(address), gpr));
-        asm.mov(RDI, fixed(STORE));
-        asm.mov(RSI, RAX);
-        asm.mov(RAX, function as usize as u64);
-        asm.call_through(RAX);
+        asm.call_rust(function as u64, fixed(STORE));
         STATE.into_iter().for_each(|(gpr, address)| asm.mov(gpr, fixed(address)));
-        KEPT_FROM_RUST.into_iter().rev().for_each(|gpr| asm.pop(gpr));
         asm.ret();
         start
     };
-    FUNCTIONS.iter().map(helper).collect()
+    FUNCTIONS.iter().map(|&function| helper(function as usize)).collect()
 }

@@ -6,9 +6,11 @@ use crate::machine::store::layout::{BOUNDARY, STACK_LIMIT};
 use crate::machine::word::{Header, Kind, Word};
 
 /// The object in hand, the small number of its fields that are done with, and that of all of them.
-const OBJECT: Gpr = RSI;
-const DONE: Gpr = RDI;
-const SIZE: Gpr = R8;
+const OBJECT: Gpr = SLOTS[2];
+const DONE: Gpr = SLOTS[3];
+const SIZE: Gpr = SLOTS[4];
+/// Of the field in hand.
+const OFFSET: Gpr = SLOTS[5];
 const SUSPENSION: u64 = Header::new(Kind::Suspension, 0, 0).0;
 
 impl Routines {
@@ -20,18 +22,18 @@ impl Routines {
         asm.mov(RESULT, word_at(STACK, 0));
         asm.bind(start);
         self.builtins.push((Builtin::Normalise, start));
-        asm.resolve(RESULT, RCX, cell);
+        asm.resolve(RESULT, HEADER, cell);
         sort_value(asm, succeed, hard);
         asm.jump(object);
         asm.bind(variable);
-        asm.test_bits(RCX, Header::EAGER);
+        asm.test_bits(HEADER, Header::EAGER);
         asm.jump_if(Flag::NOT_ZERO, succeed);
-        asm.trail(RESULT, RCX);
-        asm.or(RCX, Header::EAGER);
-        asm.mov(at(RESULT, 0), RCX);
+        asm.trail(RESULT, HEADER);
+        asm.or(HEADER, Header::EAGER);
+        asm.mov(at(RESULT, 0), HEADER);
         asm.jump(succeed);
         asm.bind(cell);
-        asm.test_bits(RCX, KIND_BITS & !SUSPENSION);
+        asm.test_bits(HEADER, KIND_BITS & !SUSPENSION);
         asm.jump_if(Flag::NOT_ZERO, variable);
         asm.mov(word_at(STACK, 0), RESULT);
         asm.mov(word_at(STACK, 1), Builtin::NormalisePending.word());
@@ -44,14 +46,14 @@ impl Routines {
     fn write_fields(&mut self, asm: &mut Assembler, object: Mark, succeed: Mark) {
         let [resume, look, next, cell, finished] = std::array::from_fn(|_| asm.mark());
         let hard = self.hand_back(asm, Builtin::NormaliseFields);
-        let field = Indirect { base: RDX, index: Some(R9), displacement: 0 };
+        let field = Indirect { base: SECOND, index: Some(OFFSET), displacement: 0 };
         asm.bind(object);
         asm.mov(word_at(STACK, 0), RESULT);
         asm.mov(word_at(STACK, 1), Word::small(0));
         asm.mov(word_at(STACK, 2), Builtin::NormaliseFields.word());
         asm.add(STACK, 3 * WORD);
-        asm.mov(RAX, 1);
-        charge(asm, RAX);
+        asm.mov(FIRST, 1);
+        charge(asm, FIRST);
         asm.cmp(STACK, fixed(STACK_LIMIT));
         asm.jump_if(Flag::ABOVE, hard);
         asm.test(STEPS_LEFT);
@@ -64,17 +66,17 @@ impl Routines {
         asm.shr(SIZE, Header::SIZE_SHIFT - 1);
         asm.and32(SIZE, Header::SIZE_MASK << 1);
         // Four times a small number is the offset of that field from the object's word.
-        asm.lea(RDX, at(OBJECT, 0));
+        asm.lea(SECOND, at(OBJECT, 0));
         asm.bind(look);
         asm.cmp(DONE, SIZE);
         asm.jump_if(Flag::ABOVE, finished);
-        asm.mov(R9, DONE);
-        asm.shl(R9, 2);
+        asm.mov(OFFSET, DONE);
+        asm.shl(OFFSET, 2);
         asm.mov(RESULT, field);
         asm.test_bits(RESULT, Word::IMMEDIATE_MASK);
         asm.unless(Flag::NOT_ZERO, |asm| {
             asm.mov(word_at(STACK, -2), DONE);
-            asm.resolve(RESULT, RCX, cell);
+            asm.resolve(RESULT, HEADER, cell);
             // An object that backtracking cannot lead back to loses its indirections, as it would in a collection.
             asm.cmp(OBJECT, fixed(BOUNDARY));
             asm.unless(Flag::BELOW, |asm| asm.mov(field, RESULT));
@@ -86,16 +88,16 @@ impl Routines {
         asm.jump(look);
 
         asm.bind(cell);
-        asm.test_bits(RCX, KIND_BITS & !SUSPENSION);
+        asm.test_bits(HEADER, KIND_BITS & !SUSPENSION);
         asm.jump_if(Flag::NOT_ZERO, hard);
         self.enter_suspension(asm);
 
         asm.bind(finished);
         asm.sub(OBJECT, Word::OBJECT_TAG);
-        asm.mov(RCX, at(OBJECT, 0));
-        asm.trail(OBJECT, RCX);
-        asm.or(RCX, Header::GROUND | Header::PURE);
-        asm.mov(at(OBJECT, 0), RCX);
+        asm.mov(HEADER, at(OBJECT, 0));
+        asm.trail(OBJECT, HEADER);
+        asm.or(HEADER, Header::GROUND | Header::PURE);
+        asm.mov(at(OBJECT, 0), HEADER);
 
         asm.sub(STACK, 3 * WORD);
         asm.cmp32(word_at(STACK, -1), Builtin::NormaliseFields.word());
@@ -112,7 +114,7 @@ impl Routines {
 
     fn hand_back(&self, asm: &mut Assembler, builtin: Builtin) -> Mark {
         asm.stub(|asm| {
-            asm.mov(RAX, builtin.word());
+            asm.mov(FIRST, builtin.word());
             asm.jump(self.leave);
         })
     }

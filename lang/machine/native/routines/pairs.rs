@@ -11,7 +11,7 @@ use crate::revisits::MOST_UNRECORDED;
 use crate::rules::ConId;
 
 /// The bytes of the processor's stack that pending pairs may take.
-const MOST_PENDING: i32 = 1024;
+const MOST_PENDING: i32 = 64 * 2 * PUSHED_BYTES;
 const PLAIN_VARIABLE: u64 = Header::new(Kind::Variable, 0, 0).0;
 /// None of these is set in a constructor's header.
 pub(super) const KIND_BITS: u64 = Header::KIND_MASK & !Word::TAG_MASK;
@@ -24,7 +24,7 @@ struct Ways {
     /// Two objects of one constructor.
     alike: Mark,
     hard: Mark,
-    /// A plain variable in `RAX`, and an object that is not known to be ground.
+    /// A plain variable in `FIRST`, and an object that is not known to be ground.
     open: Mark,
 }
 
@@ -44,19 +44,19 @@ fn write_walk(asm: &mut Assembler, routine: Mark, helper: Mark, binds: bool) {
         false => [Equality::Equal as u64, Equality::Different as u64],
     };
     start(asm, routine);
-    asm.push(RCX);
+    asm.push(HEADER);
     if !binds {
         strings(asm, different);
     }
     roots(asm, ways, binds);
     for (way, outcome) in [same, different].into_iter().zip(outcomes) {
         asm.bind(way);
-        asm.pop(RCX);
-        asm.mov(RAX, outcome);
+        asm.pop(HEADER);
+        asm.mov(FIRST, outcome);
         asm.ret();
     }
     asm.bind(hard);
-    asm.pop(RCX);
+    asm.pop(HEADER);
     asm.jump(helper);
     asm.bind(alike);
     fields(asm, ways, binds);
@@ -66,30 +66,30 @@ fn write_walk(asm: &mut Assembler, routine: Mark, helper: Mark, binds: bool) {
     }
 }
 
-/// Moves `RAX` and `RDX` past a few links of two lists with equal immediate elements, which needs no pending pair.
+/// Moves `FIRST` and `SECOND` past a few links of two lists with equal immediate elements, which needs no pending pair.
 fn strings(asm: &mut Assembler, different: Mark) {
     let other = asm.mark();
-    let (link, count) = (Header::new(Kind::Constructor, ConId::CONS.0, 2), RCX);
+    let (link, count) = (Header::new(Kind::Constructor, ConId::CONS.0, 2), HEADER);
     asm.mov(count, 0);
     let again = asm.here();
-    for side in [RAX, RDX] {
-        asm.lea(R11, side.plus(-(Word::OBJECT_TAG as i32)));
-        asm.test_bits(R11, Word::TAG_MASK);
+    for side in [FIRST, SECOND] {
+        asm.lea(SPARE, side.plus(-(Word::OBJECT_TAG as i32)));
+        asm.test_bits(SPARE, Word::TAG_MASK);
         asm.jump_if(Flag::NOT_ZERO, other);
         asm.cmp32(word_of_object(side, 0), u64::from(link.key()));
         asm.jump_if(Flag::NOT_EQUAL, other);
         asm.test_bits(word_of_object(side, 1), Word::IMMEDIATE_MASK);
         asm.jump_if(Flag::ZERO, other);
     }
-    asm.cmp(RAX, RDX);
+    asm.cmp(FIRST, SECOND);
     asm.jump_if(Flag::EQUAL, other);
     asm.add(count, 1);
-    asm.cmp(word_of_object(RAX, 1), word_of_object(RDX, 1));
+    asm.cmp(word_of_object(FIRST, 1), word_of_object(SECOND, 1));
     asm.unless(Flag::EQUAL, |asm| {
         charge(asm, count);
         asm.jump(different);
     });
-    [RAX, RDX].into_iter().for_each(|side| asm.mov(side, word_of_object(side, 2)));
+    [FIRST, SECOND].into_iter().for_each(|side| asm.mov(side, word_of_object(side, 2)));
     // A list may be a cycle.
     asm.cmp(count, MOST_UNRECORDED as u64);
     asm.jump_if(Flag::BELOW, again);
@@ -98,33 +98,33 @@ fn strings(asm: &mut Assembler, different: Mark) {
     asm.unless(Flag::ZERO, |asm| charge(asm, count));
 }
 
-/// Of the words in `RAX` and `RDX`. Uses `RCX`.
+/// Of the words in `FIRST` and `SECOND`. Uses `HEADER`.
 fn roots(asm: &mut Assembler, ways: Ways, binds: bool) {
     let [left_object, right_differs] = [asm.mark(), asm.mark()];
     let cells = if binds { [asm.mark(), asm.mark()] } else { [ways.hard; 2] };
-    asm.resolve(RAX, RCX, cells[0]);
-    asm.resolve(RDX, RCX, cells[1]);
-    asm.test_bits(RAX, Word::IMMEDIATE_MASK);
+    asm.resolve(FIRST, HEADER, cells[0]);
+    asm.resolve(SECOND, HEADER, cells[1]);
+    asm.test_bits(FIRST, Word::IMMEDIATE_MASK);
     asm.jump_if(Flag::ZERO, left_object);
-    asm.cmp(RAX, RDX);
+    asm.cmp(FIRST, SECOND);
     asm.jump_if(Flag::EQUAL, ways.same);
-    asm.test_bits(RDX, Word::IMMEDIATE_MASK);
+    asm.test_bits(SECOND, Word::IMMEDIATE_MASK);
     asm.jump_if(Flag::NOT_ZERO, ways.different);
     asm.bind(right_differs);
-    asm.test_bits(word_of_object(RDX, 0), KIND_BITS);
+    asm.test_bits(word_of_object(SECOND, 0), KIND_BITS);
     asm.jump_if(Flag::ZERO, ways.different);
     asm.jump(ways.hard);
 
     asm.bind(left_object);
-    asm.mov(RCX, word_of_object(RAX, 0));
-    asm.test_bits(RCX, KIND_BITS);
+    asm.mov(HEADER, word_of_object(FIRST, 0));
+    asm.test_bits(HEADER, KIND_BITS);
     asm.jump_if(Flag::NOT_ZERO, ways.hard);
-    asm.test_bits(RDX, Word::IMMEDIATE_MASK);
+    asm.test_bits(SECOND, Word::IMMEDIATE_MASK);
     asm.jump_if(Flag::NOT_ZERO, ways.different);
     compare_shapes(asm, right_differs);
-    asm.cmp(RAX, RDX);
+    asm.cmp(FIRST, SECOND);
     asm.jump_if(Flag::NOT_EQUAL, ways.alike);
-    asm.test_flag(word_of_object(RAX, 0), Header::GROUND);
+    asm.test_flag(word_of_object(FIRST, 0), Header::GROUND);
     asm.jump_if(Flag::ZERO, ways.alike);
     asm.jump(ways.same);
     if binds {
@@ -132,61 +132,61 @@ fn roots(asm: &mut Assembler, ways: Ways, binds: bool) {
     }
 }
 
-/// Of the header in `RCX`, which is lost, and that of the object in `RDX`.
+/// Of the header in `HEADER`, which is lost, and that of the object in `SECOND`.
 fn compare_shapes(asm: &mut Assembler, different: Mark) {
-    asm.xor(RCX, word_of_object(RDX, 0));
-    asm.and(RCX, Header::SIZE_MASK << Header::SIZE_SHIFT | u64::from(u32::MAX));
+    asm.xor(HEADER, word_of_object(SECOND, 0));
+    asm.and(HEADER, Header::SIZE_MASK << Header::SIZE_SHIFT | u64::from(u32::MAX));
     asm.jump_if(Flag::NOT_ZERO, different);
 }
 
-/// Each way in has the header of its cell in `RCX`.
+/// Each way in has the header of its cell in `HEADER`.
 fn variables(asm: &mut Assembler, [left_cell, right_cell]: [Mark; 2], ways: Ways) {
     let [both, with_value, bind] = std::array::from_fn(|_| asm.mark());
     // An eager variable asks nothing of an immediate word.
     let require_bindable = |asm: &mut Assembler, cell: Mark, other: Gpr| {
         let next = asm.mark();
         let eager = asm.stub(|asm| {
-            asm.cmp8(RCX, PLAIN_VARIABLE | Header::EAGER);
+            asm.cmp8(HEADER, PLAIN_VARIABLE | Header::EAGER);
             asm.jump_if(Flag::NOT_EQUAL, ways.hard);
             asm.test_bits(other, Word::IMMEDIATE_MASK);
             asm.jump_if(Flag::ZERO, ways.hard);
             asm.jump(next);
         });
         asm.bind(cell);
-        asm.cmp8(RCX, PLAIN_VARIABLE);
+        asm.cmp8(HEADER, PLAIN_VARIABLE);
         asm.jump_if(Flag::NOT_EQUAL, eager);
         asm.bind(next);
     };
-    require_bindable(asm, right_cell, RAX);
-    asm.swap(RAX, RDX);
+    require_bindable(asm, right_cell, FIRST);
+    asm.swap(FIRST, SECOND);
     asm.jump(with_value);
 
-    require_bindable(asm, left_cell, RDX);
-    asm.resolve(RDX, RCX, both);
+    require_bindable(asm, left_cell, SECOND);
+    asm.resolve(SECOND, HEADER, both);
     asm.bind(with_value);
-    asm.test_bits(RDX, Word::IMMEDIATE_MASK);
+    asm.test_bits(SECOND, Word::IMMEDIATE_MASK);
     asm.jump_if(Flag::NOT_ZERO, bind);
-    asm.test_flag(word_of_object(RDX, 0), Header::GROUND);
+    asm.test_flag(word_of_object(SECOND, 0), Header::GROUND);
     asm.jump_if(Flag::ZERO, ways.open);
     asm.bind(bind);
     assign(asm, ways);
 
     // The younger is bound. The headers of plain variables are in the order of their stamps.
     asm.bind(both);
-    asm.cmp8(RCX, PLAIN_VARIABLE);
+    asm.cmp8(HEADER, PLAIN_VARIABLE);
     asm.jump_if(Flag::NOT_EQUAL, ways.hard);
-    asm.cmp(at(RAX, 0), RCX);
-    asm.unless(Flag::NOT_EQUAL, |asm| asm.cmp(RAX, RDX));
+    asm.cmp(at(FIRST, 0), HEADER);
+    asm.unless(Flag::NOT_EQUAL, |asm| asm.cmp(FIRST, SECOND));
     asm.jump_if(Flag::EQUAL, ways.same);
     asm.jump_if(Flag::ABOVE, bind);
-    asm.swap(RAX, RDX);
+    asm.swap(FIRST, SECOND);
     asm.jump(bind);
 }
 
 fn assign(asm: &mut Assembler, ways: Ways) {
-    asm.mov(RCX, at(RAX, 0));
-    asm.trail(RAX, RCX);
-    asm.mov(at(RAX, 0), RDX);
+    asm.mov(HEADER, at(FIRST, 0));
+    asm.trail(FIRST, HEADER);
+    asm.mov(at(FIRST, 0), SECOND);
     asm.jump(ways.same);
 }
 
@@ -214,31 +214,32 @@ fn restore(asm: &mut Assembler, kept: &[Gpr]) {
     kept.iter().rev().for_each(|&gpr| asm.pop(gpr));
 }
 
-/// Walks over the two objects in `RAX` and `RDX`, with its pending pairs on the processor's stack.
+/// Walks over the two objects in `FIRST` and `SECOND`, with its pending pairs on the processor's stack.
 fn fields(asm: &mut Assembler, outer: Ways, binds: bool) {
-    let kept @ [left, right, offset, count, bottom, ..] = [RSI, RDI, R8, R9, R10, RAX, RDX];
+    let kept @ [left, right, offset, count, bottom, ..] =
+        [SLOTS[2], SLOTS[3], SLOTS[4], SLOTS[5], SLOTS[6], FIRST, SECOND];
     let [different, hard] = [asm.mark(), asm.mark()];
     kept.into_iter().for_each(|gpr| asm.push(gpr));
-    asm.mov(bottom, RSP);
+    asm.mov(bottom, PROCESSOR_STACK);
     asm.mov(count, 1);
-    asm.mov(left, RAX);
-    asm.mov(right, RDX);
+    asm.mov(left, FIRST);
+    asm.mov(right, SECOND);
     let objects = asm.here();
     asm.add(left, BASE);
     asm.add(right, BASE);
     each_field(asm, left, offset, |asm, same| {
         let alike = asm.mark();
-        asm.mov(RAX, field(left, offset));
-        asm.mov(RDX, field(right, offset));
+        asm.mov(FIRST, field(left, offset));
+        asm.mov(SECOND, field(right, offset));
         roots(asm, Ways { same, different, alike, hard, open: hard }, binds);
         asm.bind(alike);
-        asm.push(RAX);
-        asm.push(RDX);
-        asm.lea(RAX, RSP.plus(MOST_PENDING));
-        asm.cmp(RAX, bottom);
+        asm.push(FIRST);
+        asm.push(SECOND);
+        asm.lea(FIRST, PROCESSOR_STACK.plus(MOST_PENDING));
+        asm.cmp(FIRST, bottom);
         asm.jump_if(Flag::BELOW, hard);
     });
-    asm.cmp(RSP, bottom);
+    asm.cmp(PROCESSOR_STACK, bottom);
     asm.unless(Flag::EQUAL, |asm| {
         restore(asm, &[left, right]);
         asm.add(count, 1);
@@ -247,7 +248,7 @@ fn fields(asm: &mut Assembler, outer: Ways, binds: bool) {
         asm.jump(hard);
     });
     let end = |asm: &mut Assembler, way: Mark| {
-        asm.mov(RSP, bottom);
+        asm.mov(PROCESSOR_STACK, bottom);
         restore(asm, &kept);
         asm.jump(way);
     };
@@ -262,34 +263,35 @@ fn fields(asm: &mut Assembler, outer: Ways, binds: bool) {
 
 pub(super) fn charge(asm: &mut Assembler, nodes: Gpr) {
     asm.add(nodes, fixed(NODES));
-    asm.mov(R11, nodes);
-    asm.and(R11, NODES_PER_STEP - 1);
-    asm.mov(fixed(NODES), R11);
+    asm.mov(SPARE, nodes);
+    asm.and(SPARE, NODES_PER_STEP - 1);
+    asm.mov(fixed(NODES), SPARE);
     asm.shr(nodes, NODES_PER_STEP.ilog2());
     asm.sub(STEPS_LEFT, nodes);
 }
 
-/// Binds the variable in `RAX` to the object in `RDX`, if that is pure or holds only pure terms and other variables.
+/// Binds the variable in `FIRST` to the object in `SECOND`, if that is pure or holds only pure terms and other
+/// variables.
 fn bind_flat(asm: &mut Assembler, ways: Ways) {
-    let kept @ [object, offset, word] = [RSI, RDI, R8];
+    let kept @ [object, offset, word] = [SLOTS[2], SLOTS[3], SLOTS[4]];
     let [bind, hard] = [asm.mark(), asm.mark()];
-    asm.test_flag(word_of_object(RDX, 0), Header::PURE);
+    asm.test_flag(word_of_object(SECOND, 0), Header::PURE);
     asm.jump_if(Flag::NOT_ZERO, bind);
     kept.into_iter().for_each(|gpr| asm.push(gpr));
-    asm.lea(object, at(RDX, 0));
+    asm.lea(object, at(SECOND, 0));
     each_field(asm, object, offset, |asm, next| {
         let cell = asm.mark();
         asm.mov(word, field(object, offset));
-        asm.resolve(word, RCX, cell);
+        asm.resolve(word, HEADER, cell);
         asm.test_bits(word, Word::IMMEDIATE_MASK);
         asm.jump_if(Flag::NOT_ZERO, next);
         asm.test_flag(word_of_object(word, 0), Header::PURE);
         asm.jump_if(Flag::NOT_ZERO, next);
         asm.jump(hard);
         asm.bind(cell);
-        asm.cmp8(RCX, PLAIN_VARIABLE);
+        asm.cmp8(HEADER, PLAIN_VARIABLE);
         asm.jump_if(Flag::NOT_EQUAL, hard);
-        asm.cmp(word, RAX);
+        asm.cmp(word, FIRST);
         asm.jump_if(Flag::EQUAL, hard);
     });
     restore(asm, &kept);
@@ -301,23 +303,23 @@ fn bind_flat(asm: &mut Assembler, ways: Ways) {
 }
 
 fn write_clash(asm: &mut Assembler, routine: Mark) {
-    let kept @ [header, offset, left, right] = [RCX, R8, RSI, RDI];
+    let kept @ [header, offset, left, right] = [HEADER, SLOTS[4], SLOTS[2], SLOTS[3]];
     let [yes, unlike] = [asm.mark(), asm.mark()];
     start(asm, routine);
-    for side in [RAX, RDX] {
-        asm.lea(R11, side.plus(-(Word::OBJECT_TAG as i32)));
-        asm.test_bits(R11, Word::TAG_MASK);
+    for side in [FIRST, SECOND] {
+        asm.lea(SPARE, side.plus(-(Word::OBJECT_TAG as i32)));
+        asm.test_bits(SPARE, Word::TAG_MASK);
         asm.jump_if(Flag::NOT_ZERO, unlike);
         asm.test_bits(word_of_object(side, 0), KIND_BITS);
         asm.jump_if(Flag::NOT_ZERO, unlike);
     }
     kept.into_iter().for_each(|gpr| asm.push(gpr));
-    asm.mov(header, word_of_object(RAX, 0));
+    asm.mov(header, word_of_object(FIRST, 0));
     compare_shapes(asm, yes);
-    asm.add(RAX, BASE);
-    asm.add(RDX, BASE);
-    each_field(asm, RAX, offset, |asm, next| {
-        for (word, object) in [(left, RAX), (right, RDX)] {
+    asm.add(FIRST, BASE);
+    asm.add(SECOND, BASE);
+    each_field(asm, FIRST, offset, |asm, next| {
+        for (word, object) in [(left, FIRST), (right, SECOND)] {
             asm.mov(word, field(object, offset));
             asm.resolve(word, header, next);
             asm.test_bits(word, Word::IMMEDIATE_MASK);
@@ -328,10 +330,10 @@ fn write_clash(asm: &mut Assembler, routine: Mark) {
     });
     restore(asm, &kept);
     asm.bind(unlike);
-    asm.mov(RAX, 0);
+    asm.mov(FIRST, 0);
     asm.ret();
     asm.bind(yes);
     restore(asm, &kept);
-    asm.mov(RAX, 1);
+    asm.mov(FIRST, 1);
     asm.ret();
 }

@@ -39,7 +39,7 @@ impl Translator<'_> {
             let distinct = if left == right { &operands[..1] } else { &operands };
             distinct.iter().for_each(|&operand| self.require_numeral(operand, numerals, slow));
         }
-        let target = if let Place::Gpr(gpr) = self.place(to) { gpr } else { RAX };
+        let target = if let Place::Gpr(gpr) = self.place(to) { gpr } else { FIRST };
         let result = match (primitive, left) {
             (Primitive::Add, Operand::Constant(_)) => self.sum(numerals, target, [right, left], slow),
             (Primitive::Add, _) => self.sum(numerals, target, operands, slow),
@@ -100,7 +100,7 @@ impl Translator<'_> {
     /// A sum that is too large is taken back, since the slow way may need what `target` held.
     fn sum(&mut self, numerals: Numerals, target: Gpr, [left, right]: [Operand; 2], slow: BlockId) -> Gpr {
         let [left, right] = if self.value(right) == target.into() { [right, left] } else { [left, right] };
-        let (amount, mut overflow) = (self.untagged(numerals, right, RDX), self.mark(slow));
+        let (amount, mut overflow) = (self.untagged(numerals, right, SECOND), self.mark(slow));
         let is_needed = self.analysis.live[slow.0].iter().any(|&live| self.place(live) == target.into());
         let is_in_place = self.value(left) == target.into();
         if is_in_place {
@@ -109,7 +109,7 @@ impl Translator<'_> {
                 asm.jump(overflow);
             });
         }
-        let result = if is_needed && !is_in_place { RAX } else { target };
+        let result = if is_needed && !is_in_place { FIRST } else { target };
         self.asm.mov(result, self.value(left));
         self.asm.add(result, amount);
         self.asm.jump_if(Flag::CARRY, overflow);
@@ -117,12 +117,12 @@ impl Translator<'_> {
     }
 
     fn difference(&mut self, numerals: Numerals, target: Gpr, [left, right]: [Operand; 2]) -> Gpr {
-        let amount = self.untagged(numerals, right, RDX);
+        let amount = self.untagged(numerals, right, SECOND);
         self.asm.mov(target, self.value(left));
         self.asm.sub(target, amount);
         if right.as_register().is_some() {
-            self.asm.mov(RDX, numerals.zero);
-            self.asm.mov_if(Flag::BELOW, target, RDX);
+            self.asm.mov(SECOND, numerals.zero);
+            self.asm.mov_if(Flag::BELOW, target, SECOND);
             return target;
         }
         let done = self.asm.mark();
@@ -136,12 +136,12 @@ impl Translator<'_> {
     }
 
     fn product(&mut self, numerals: Numerals, target: Gpr, [left, right]: [Operand; 2], slow: BlockId) -> Gpr {
-        let scaled = self.untagged(numerals, left, RAX);
-        self.asm.mov(RAX, scaled);
-        self.decode(RDX, right, numerals.shift);
-        self.asm.mul(RDX);
-        self.jump_if(Flag::CARRY, slow);
-        self.asm.lea(target, RAX.plus(numerals.zero.0 as i32));
+        let scaled = self.untagged(numerals, left, FIRST);
+        self.asm.mov(FIRST, scaled);
+        self.decode(SECOND, right, numerals.shift);
+        let is_too_large = self.asm.mul_unsigned();
+        self.jump_if(is_too_large, slow);
+        self.asm.lea(target, FIRST.plus(numerals.zero.0 as i32));
         target
     }
 
@@ -165,8 +165,8 @@ impl Translator<'_> {
             return target;
         }
         let quotient = self.divide_by_constant(numerals, left, divisor);
-        self.asm.mov(RAX, scaled);
-        self.asm.mul_wrapping(quotient, RAX);
+        self.asm.mov(FIRST, scaled);
+        self.asm.mul_wrapping(quotient, FIRST);
         self.asm.mov(target, self.value(left));
         self.asm.sub(target, quotient);
         target
@@ -174,44 +174,43 @@ impl Translator<'_> {
 
     /// Gives the plain quotient and remainder.
     fn divide(&mut self, numerals: Numerals, [left, right]: [Operand; 2], slow: BlockId) -> [Gpr; 2] {
-        self.decode(R11, right, numerals.shift);
-        self.asm.test(R11);
+        self.decode(SPARE, right, numerals.shift);
+        self.asm.test(SPARE);
         self.jump_if(Flag::ZERO, slow);
-        self.decode(RAX, left, numerals.shift);
-        self.asm.mov(RDX, 0);
-        self.asm.div(R11);
-        [RAX, RDX]
+        self.decode(FIRST, left, numerals.shift);
+        self.asm.div_unsigned();
+        [FIRST, SECOND]
     }
 
     /// Gives the plain quotient.
     fn divide_by_constant(&mut self, numerals: Numerals, dividend: Operand, divisor: u64) -> Gpr {
         if divisor.is_power_of_two() {
-            self.decode(RDX, dividend, numerals.shift + divisor.ilog2());
-            return RDX;
+            self.decode(SECOND, dividend, numerals.shift + divisor.ilog2());
+            return SECOND;
         }
-        self.decode(RAX, dividend, numerals.shift);
+        self.decode(FIRST, dividend, numerals.shift);
         self.multiply_by_reciprocal(divisor);
-        RDX
+        SECOND
     }
 
-    /// Divides `RAX` into `RDX` by what is no power of two. A dividend has at most 63 bits, so the rounded-up reciprocal
-    /// fits a word and is exact (Granlund and Montgomery, 1994).
+    /// Divides `FIRST` into `SECOND` by what is no power of two. A dividend has at most 63 bits, so the rounded-up
+    /// reciprocal fits a word and is exact (Granlund and Montgomery, 1994).
     pub(super) fn multiply_by_reciprocal(&mut self, divisor: u64) {
-        self.asm.mov(RDX, ((1u128 << (64 + divisor.ilog2())) / u128::from(divisor) + 1) as u64);
-        self.asm.mul(RDX);
-        self.asm.shr(RDX, divisor.ilog2());
+        self.asm.mov(SECOND, ((1u128 << (64 + divisor.ilog2())) / u128::from(divisor) + 1) as u64);
+        self.asm.mul_high();
+        self.asm.shr(SECOND, divisor.ilog2());
     }
 
     fn character(&mut self, numerals: Numerals, code: Operand, slow: BlockId) -> Gpr {
-        self.decode(RAX, code, numerals.shift);
-        self.asm.cmp(RAX, u64::from(char::MAX));
+        self.decode(FIRST, code, numerals.shift);
+        self.asm.cmp(FIRST, u64::from(char::MAX));
         self.jump_if(Flag::ABOVE, slow);
-        self.asm.lea(RDX, RAX.plus(-(SURROGATES.start as i32)));
-        self.asm.cmp(RDX, SURROGATES.end - SURROGATES.start);
+        self.asm.lea(SECOND, FIRST.plus(-(SURROGATES.start as i32)));
+        self.asm.cmp(SECOND, SURROGATES.end - SURROGATES.start);
         self.jump_if(Flag::BELOW, slow);
-        self.asm.shl(RAX, u32::BITS);
-        self.asm.or(RAX, Word::character('\0'));
-        RAX
+        self.asm.shl(FIRST, u32::BITS);
+        self.asm.or(FIRST, Word::character('\0'));
+        FIRST
     }
 }
 

@@ -6,7 +6,7 @@ use crate::machine::word::{Header, Kind, Word};
 
 impl Translator<'_> {
     pub(super) fn inspect(&mut self, subject: Register, [value, unbound, suspended]: [BlockId; 3]) {
-        let (place, word) = (self.place(subject), self.in_gpr(subject, RDX));
+        let (place, word) = (self.place(subject), self.in_gpr(subject, SECOND));
         if self.fact(subject) != Some(Fact::Cell) {
             self.asm.test_bits(word, Word::TAG_MASK);
             self.jump_if(Flag::NOT_ZERO, value);
@@ -15,18 +15,18 @@ impl Translator<'_> {
             this.asm.mov(place, word);
             if unbound != suspended {
                 let variable_bit = Header::new(Kind::Variable, 0, 0).0 & !Header::new(Kind::Suspension, 0, 0).0;
-                this.asm.test_bits(RAX, variable_bit);
+                this.asm.test_bits(FIRST, variable_bit);
                 this.jump_if(Flag::NOT_ZERO, unbound);
             }
             this.jump(suspended);
         };
         let (again, aside) = (self.asm.here(), self.asm.mark());
         let with_indirection = |this: &mut Self| {
-            this.asm.follow(word, RAX, again);
+            this.asm.follow(word, FIRST, again);
             this.asm.mov(place, word);
             this.jump(value);
         };
-        self.asm.read_cell(word, RAX);
+        self.asm.read_cell(word, FIRST);
         if self.following.is_some_and(|next| next != value && [unbound, suspended].contains(&next)) {
             self.asm.jump_if(Flag::NOT_ZERO, aside);
             with_cell(self);
@@ -67,7 +67,7 @@ impl Translator<'_> {
                 self.same(operands, ways, general);
                 self.apart(Section::Stubs, general, |this| {
                     this.call_subroutine(this.routines.equal, &operands);
-                    this.asm.cmp32(RAX, Equality::Different as u64);
+                    this.asm.cmp32(FIRST, Equality::Different as u64);
                     this.jump_if(Flag::ABOVE, slow);
                     this.branch(Flag::BELOW, ways);
                 });
@@ -79,7 +79,7 @@ impl Translator<'_> {
     fn order(&mut self, left: Operand, right: Operand) -> bool {
         let is_turned = left.as_register().is_none();
         let (left, right) = if is_turned { (right, left) } else { (left, right) };
-        let left = self.in_gpr(left, RAX);
+        let left = self.in_gpr(left, FIRST);
         self.asm.cmp(left, self.value(right));
         is_turned
     }
@@ -108,18 +108,18 @@ impl Translator<'_> {
                 self.jump(yes);
             }
             Condition::Marked => {
-                self.asm.mov(RAX, self.place(subject));
-                self.asm.test_bits(RAX, Word::IMMEDIATE_MASK);
+                self.asm.mov(FIRST, self.place(subject));
+                self.asm.test_bits(FIRST, Word::IMMEDIATE_MASK);
                 self.jump_if(Flag::NOT_ZERO, yes);
-                self.asm.and(RAX, !Word::TAG_MASK);
-                self.asm.test_flag(at(RAX, 0), Header::PURE);
+                self.asm.and(FIRST, !Word::TAG_MASK);
+                self.asm.test_flag(at(FIRST, 0), Header::PURE);
                 self.branch(Flag::NOT_ZERO, ways);
             }
             Condition::Lacks(count) => {
-                let (closure, shift) = (self.in_gpr(subject, RAX), Header::MISSING_SHIFT - 32);
-                self.asm.mov32(RAX, at(closure, 4 - Word::OBJECT_TAG as i32));
-                self.asm.and32(RAX, Header::MISSING_MASK << shift);
-                self.asm.cmp(RAX, (count as u64) << shift);
+                let (closure, shift) = (self.in_gpr(subject, FIRST), Header::MISSING_SHIFT - 32);
+                self.asm.mov32(FIRST, at(closure, 4 - Word::OBJECT_TAG as i32));
+                self.asm.and32(FIRST, Header::MISSING_MASK << shift);
+                self.asm.cmp(FIRST, (count as u64) << shift);
                 self.branch(Flag::EQUAL, ways);
             }
             Condition::FoundPure => self.ask(self.routines.helper(Helper::FindPure), &[subject.into()], ways),
@@ -129,23 +129,23 @@ impl Translator<'_> {
 
     pub(super) fn ask(&mut self, subroutine: Mark, operands: &[Operand], ways: [BlockId; 2]) {
         self.call_subroutine(subroutine, operands);
-        self.asm.test(RAX);
+        self.asm.test(FIRST);
         self.branch(Flag::NOT_ZERO, ways);
     }
 
     pub(super) fn bind(&mut self, variable: Register, value: Operand, next: BlockId, slow: BlockId) {
-        let variable = self.in_gpr(variable, RDX);
-        self.asm.mov(RAX, at(variable, 0));
-        self.asm.test_bits(RAX, Header::EAGER | Header::WATCHED);
+        let variable = self.in_gpr(variable, SECOND);
+        self.asm.mov(FIRST, at(variable, 0));
+        self.asm.test_bits(FIRST, Header::EAGER | Header::WATCHED);
         self.jump_if(Flag::NOT_ZERO, slow);
-        self.asm.trail(variable, RAX);
+        self.asm.trail(variable, FIRST);
         self.asm.mov(at(variable, 0), self.value(value));
         self.jump(next);
     }
 
     pub(super) fn unify(&mut self, operands: [Operand; 2], next: BlockId, slow: BlockId) {
         self.call_subroutine(self.routines.unify, &operands);
-        self.asm.cmp32(RAX, Unified::Clash as u64);
+        self.asm.cmp32(FIRST, Unified::Clash as u64);
         self.asm.jump_if(Flag::EQUAL, self.routines.fail);
         self.branch(Flag::BELOW, [next, slow]);
     }

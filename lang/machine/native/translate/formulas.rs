@@ -1,4 +1,4 @@
-//! Formulas, with floats in the vector registers and integers in the slots that are free.
+//! Formulas, with floats in their own registers and integers in the slots that are free.
 //!
 //! A float that is not finite makes the result of the next step so too, unless it is a divisor. So only divisors and
 //! the ends of chains are tested, and writing a result tests it anyway.
@@ -9,14 +9,13 @@ use crate::machine::word::WORD;
 use crate::rules::{Operator, Sort};
 
 /// These two are free within a step.
-const FIRST: Xmm = Xmm(0);
-const SECOND: Xmm = Xmm(1);
-const XMM_COUNT: u8 = 16;
-/// A result stays in its vector register for a later formula only while so many others are free.
+const FIRST_FLOAT: Fpr = Fpr(0);
+const SECOND_FLOAT: Fpr = Fpr(1);
+/// A result stays in its register for a later formula only while so many others are free.
 const FEWEST_FREE: usize = 6;
 
-/// Registers whose floats are also in vector registers.
-type Floats = Vec<(Register, Xmm)>;
+/// Registers whose floats are also in the processor's registers for them.
+type Floats = Vec<(Register, Fpr)>;
 
 /// What one formula leaves for the next, along blocks that have no other way in.
 #[derive(Default)]
@@ -64,7 +63,7 @@ impl Carried {
 /// Where the result of a step is kept for later ones.
 #[derive(Clone, Copy)]
 enum Home {
-    Xmm(Xmm),
+    Fpr(Fpr),
     Place(Place),
 }
 
@@ -72,7 +71,7 @@ struct Homes {
     of: Vec<Home>,
     /// For each step, the last that takes its result.
     last_uses: Vec<Option<usize>>,
-    xmms: Vec<Xmm>,
+    fprs: Vec<Fpr>,
     gprs: Vec<Gpr>,
 }
 
@@ -81,14 +80,14 @@ impl Homes {
         fixed(SPILLS + self.of.len() as u64 * WORD).into()
     }
 
-    /// Frees the home of a result that the step in hand is the last to take. `RAX` is nobody's to keep.
+    /// Frees the home of a result that the step in hand is the last to take. `FIRST` is nobody's to keep.
     fn release(&mut self, source: Source) {
         if let Source::Step(index) = source
             && self.last_uses[index].take_if(|last| *last == self.of.len()).is_some()
         {
             match self.of[index] {
-                Home::Xmm(xmm) => self.xmms.push(xmm),
-                Home::Place(Place::Gpr(gpr)) if gpr != RAX => self.gprs.push(gpr),
+                Home::Fpr(fpr) => self.fprs.push(fpr),
+                Home::Place(Place::Gpr(gpr)) if gpr != FIRST => self.gprs.push(gpr),
                 Home::Place(_) => {}
             }
         }
@@ -97,7 +96,7 @@ impl Homes {
     fn integer(&self, source: Source) -> Value {
         match source {
             Source::Step(index) if let Home::Place(place) = self.of[index] => place.into(),
-            Source::Step(_) => RAX.into(),
+            Source::Step(_) => FIRST.into(),
             Source::Bits(bits) => bits.into(),
         }
     }
@@ -107,19 +106,19 @@ impl Translator<'_> {
     pub(super) fn formula(&mut self, formula: &Formula, mut given: Floats) {
         given.retain(|&(register, _)| formula.operands().any(|operand| operand == register.into()));
         let (mut homes, mut left) = (self.homes(formula), Floats::new());
-        homes.xmms.retain(|xmm| given.iter().all(|(_, taken)| taken != xmm));
+        homes.fprs.retain(|fpr| given.iter().all(|(_, taken)| taken != fpr));
         for (index, step) in formula.steps.iter().enumerate() {
-            let home = if let Some(&(_, xmm)) =
+            let home = if let Some(&(_, fpr)) =
                 given.iter().find(|&&(register, _)| step.work == Work::Read(register.into()))
             {
-                Home::Xmm(xmm)
+                Home::Fpr(fpr)
             } else if step.sort == Sort::Float {
                 let is_divisor = |later: &Step| matches!(later.work, Work::Apply(Operator::Divide, [_, by]) if by == Source::Step(index));
                 let needs_test = homes.last_uses[index].is_none() || formula.steps[index..].iter().any(is_divisor);
-                let kept = step.to.filter(|_| homes.xmms.len() > FEWEST_FREE);
+                let kept = step.to.filter(|_| homes.fprs.len() > FEWEST_FREE);
                 homes.last_uses[index] = kept.and(Some(usize::MAX)).or(homes.last_uses[index]);
                 let home = self.float_step(step, needs_test, &mut homes, formula.slow);
-                left.extend(if let Home::Xmm(xmm) = home { kept.map(|to| (to, xmm)) } else { None });
+                left.extend(if let Home::Fpr(fpr) = home { kept.map(|to| (to, fpr)) } else { None });
                 home
             } else {
                 self.integer_step(step, &mut homes, formula.slow)
@@ -137,20 +136,20 @@ impl Translator<'_> {
         }
         let live = Live::at_exit(&self.analysis.blocks[self.current.0].exit, &self.analysis.live);
         let is_free = |&gpr: &Gpr| live.iter().copied().chain(formula.results()).all(|it| self.place(it) != gpr.into());
-        let xmms = (SECOND.0 + 1..XMM_COUNT).rev().map(Xmm).collect();
-        Homes { of: Vec::new(), last_uses, xmms, gprs: SLOTS.into_iter().filter(is_free).collect() }
+        let fprs = (SECOND_FLOAT.0 + 1..Fpr::COUNT).rev().map(Fpr).collect();
+        Homes { of: Vec::new(), last_uses, fprs, gprs: SLOTS.into_iter().filter(is_free).collect() }
     }
 
-    fn in_xmm(&mut self, source: Source, spare: Xmm, homes: &Homes) -> Xmm {
+    fn in_fpr(&mut self, source: Source, spare: Fpr, homes: &Homes) -> Fpr {
         match source {
             Source::Step(index) => match homes.of[index] {
-                Home::Xmm(xmm) => return xmm,
+                Home::Fpr(fpr) => return fpr,
                 Home::Place(place) => self.asm.load_bits(spare, place),
             },
-            Source::Bits(0) => self.asm.xorpd(spare, spare),
+            Source::Bits(0) => self.asm.clear_float(spare),
             Source::Bits(bits) => {
-                self.asm.mov(RAX, bits);
-                self.asm.load_bits(spare, RAX);
+                self.asm.mov(FIRST, bits);
+                self.asm.load_bits(spare, FIRST);
             }
         }
         spare
@@ -160,52 +159,56 @@ impl Translator<'_> {
         if let Work::Apply(_, [left, _]) = step.work {
             homes.release(left);
         }
-        let target = homes.xmms.pop().unwrap_or(FIRST);
+        let target = homes.fprs.pop().unwrap_or(FIRST_FLOAT);
         match step.work {
             Work::Read(operand) => {
                 self.unbox(Sort::Float, operand, true, slow);
-                self.asm.load_bits(target, RAX);
+                self.asm.load_bits(target, FIRST);
             }
             Work::Apply(Operator::ToFloat, [source, _]) => {
-                self.asm.mov(RAX, homes.integer(source));
-                self.asm.convert(target, RAX);
+                self.asm.mov(FIRST, homes.integer(source));
+                self.asm.convert(target, FIRST);
             }
             Work::Apply(operator, [left, right]) => {
-                let first = self.in_xmm(left, target, homes);
+                let first = self.in_fpr(left, target, homes);
                 if first != target {
-                    self.asm.movapd(target, first);
+                    self.asm.mov_float(target, first);
                 }
-                let mask = Source::Bits(u64::MAX >> 1);
-                let second = self.in_xmm(if operator == Operator::Abs { mask } else { right }, SECOND, homes);
-                match operator {
-                    Operator::Add => self.asm.addsd(target, second),
-                    Operator::Subtract => self.asm.subsd(target, second),
-                    Operator::Multiply => self.asm.mulsd(target, second),
-                    Operator::Divide => self.asm.divsd(target, second),
-                    Operator::Sqrt => self.asm.sqrtsd(target, target),
-                    Operator::Abs => self.asm.andpd(target, second),
-                    _ => self.jump(slow),
-                }
+                self.on_floats(operator, target, right, homes, slow);
                 homes.release(right);
                 if needs_test && step.to.is_none() {
-                    self.asm.movapd(SECOND, target);
-                    self.asm.subsd(SECOND, target);
-                    self.asm.ucomisd(SECOND, SECOND);
+                    self.asm.mov_float(SECOND_FLOAT, target);
+                    self.asm.combine_floats(FloatOperator::Subtract, SECOND_FLOAT, target);
+                    self.asm.cmp_floats(SECOND_FLOAT, SECOND_FLOAT);
                     self.jump_if(Flag::UNORDERED, slow);
                 }
             }
         }
         step.to.into_iter().for_each(|to| self.box_float(target, to, slow));
         let is_used = homes.last_uses[homes.of.len()].is_some();
-        if target == FIRST && is_used {
+        if target == FIRST_FLOAT && is_used {
             self.asm.store_bits(homes.spill(), target);
             return Home::Place(homes.spill());
         }
-        homes.xmms.extend((target != FIRST && !is_used).then_some(target));
-        Home::Xmm(target)
+        homes.fprs.extend((target != FIRST_FLOAT && !is_used).then_some(target));
+        Home::Fpr(target)
     }
 
-    /// The result is made in `RAX`, and stays there if only the next step takes it.
+    fn on_floats(&mut self, operator: Operator, target: Fpr, right: Source, homes: &Homes, slow: BlockId) {
+        let operator = match operator {
+            Operator::Add => FloatOperator::Add,
+            Operator::Subtract => FloatOperator::Subtract,
+            Operator::Multiply => FloatOperator::Multiply,
+            Operator::Divide => FloatOperator::Divide,
+            Operator::Sqrt => return self.asm.sqrt(target),
+            Operator::Abs => return self.asm.abs(target, SECOND_FLOAT),
+            _ => return self.jump(slow),
+        };
+        let second = self.in_fpr(right, SECOND_FLOAT, homes);
+        self.asm.combine_floats(operator, target, second);
+    }
+
+    /// The result is made in `FIRST`, and stays there if only the next step takes it.
     fn integer_step(&mut self, step: &Step, homes: &mut Homes, slow: BlockId) -> Home {
         match step.work {
             Work::Read(operand) => self.unbox(step.sort, operand, true, slow),
@@ -213,13 +216,13 @@ impl Translator<'_> {
                 let [left, mut right] = sources.map(|source| homes.integer(source));
                 let is_small = matches!(right, Value::Constant(bits) if i32::try_from(bits as i64).is_ok());
                 let is_division = matches!(operator, Operator::Divide | Operator::Modulo);
-                if right == RAX.into()
+                if right == FIRST.into()
                     || operator == Operator::Multiply && !is_small
                     || is_division && divisor(right).is_none()
                 {
-                    self.asm.mov(R11, std::mem::replace(&mut right, R11.into()));
+                    self.asm.mov(SPARE, std::mem::replace(&mut right, SPARE.into()));
                 }
-                self.asm.mov(RAX, left);
+                self.asm.mov(FIRST, left);
                 self.on_integers(operator, right, slow);
                 sources.into_iter().for_each(|source| homes.release(source));
             }
@@ -227,24 +230,25 @@ impl Translator<'_> {
         step.to.into_iter().for_each(|to| self.box_integer(step.sort, to));
         let index = homes.of.len();
         if homes.last_uses[index].is_none_or(|last| last == index + 1) {
-            return Home::Place(RAX.into());
+            return Home::Place(FIRST.into());
         }
         let place = homes.gprs.pop().map_or(homes.spill(), Place::from);
-        self.asm.mov(place, RAX);
+        self.asm.mov(place, FIRST);
         Home::Place(place)
     }
 
-    /// On `RAX`. A factor or divisor that is no suitable constant is in `R11`.
+    /// On `FIRST`. A factor or divisor that is no suitable constant is in `SPARE`.
     fn on_integers(&mut self, operator: Operator, right: Value, slow: BlockId) {
+        let mut overflow = Flag::OVERFLOW;
         match (operator, right) {
-            (Operator::Add, _) => self.asm.add(RAX, right),
-            (Operator::Subtract, _) => self.asm.sub(RAX, right),
-            (Operator::Multiply, Value::Constant(factor)) => self.asm.scale(RAX, RAX, factor as i32),
-            (Operator::Multiply, _) => self.asm.mul_wrapping(RAX, R11),
+            (Operator::Add, _) => self.asm.add(FIRST, right),
+            (Operator::Subtract, _) => self.asm.sub(FIRST, right),
+            (Operator::Multiply, Value::Constant(factor)) => overflow = self.asm.scale(FIRST, FIRST, factor as i32),
+            (Operator::Multiply, _) => overflow = self.asm.mul_signed(FIRST, SPARE),
             (Operator::Abs, _) => {
-                self.asm.mov(RDX, RAX);
-                self.asm.neg(RAX);
-                self.asm.mov_if(Flag::NEGATIVE, RAX, RDX);
+                self.asm.mov(SECOND, FIRST);
+                self.asm.neg(FIRST);
+                self.asm.mov_if(Flag::NEGATIVE, FIRST, SECOND);
             }
             (Operator::Divide | Operator::Modulo, _) => {
                 return match divisor(right) {
@@ -253,51 +257,55 @@ impl Translator<'_> {
                 };
             }
             (Operator::ToInt | Operator::ToNumber, _) => {
-                self.asm.test(RAX);
+                self.asm.test(FIRST);
                 return self.jump_if(Flag::NEGATIVE, slow);
             }
             _ => return self.jump(slow),
         }
-        self.jump_if(Flag::OVERFLOW, slow);
+        self.jump_if(overflow, slow);
     }
 
     /// For a negative dividend, the quotient is the complement of that of its complement.
     fn divide_down_by(&mut self, divisor: u64, wants_remainder: bool) {
         if divisor.is_power_of_two() {
-            return if wants_remainder { self.asm.and(RAX, divisor - 1) } else { self.asm.sar(RAX, divisor.ilog2()) };
+            return if wants_remainder {
+                self.asm.and(FIRST, divisor - 1)
+            } else {
+                self.asm.sar(FIRST, divisor.ilog2())
+            };
         }
-        self.asm.mov(R11, RAX);
-        self.asm.sar(RAX, i64::BITS - 1);
-        self.asm.xor(RAX, R11);
+        self.asm.mov(SPARE, FIRST);
+        self.asm.sar(FIRST, i64::BITS - 1);
+        self.asm.xor(FIRST, SPARE);
         self.multiply_by_reciprocal(divisor);
-        self.asm.mov(RAX, R11);
-        self.asm.sar(RAX, i64::BITS - 1);
-        self.asm.xor(RAX, RDX);
+        self.asm.mov(FIRST, SPARE);
+        self.asm.sar(FIRST, i64::BITS - 1);
+        self.asm.xor(FIRST, SECOND);
         if wants_remainder {
-            self.asm.mov(RDX, divisor.wrapping_neg());
-            self.asm.mul_wrapping(RAX, RDX);
-            self.asm.add(RAX, R11);
+            self.asm.mov(SECOND, divisor.wrapping_neg());
+            self.asm.mul_wrapping(FIRST, SECOND);
+            self.asm.add(FIRST, SPARE);
         }
     }
 
     fn divide_down(&mut self, wants_remainder: bool, slow: BlockId) {
-        // The processor traps on a divisor of 0, and may on one of -1.
-        self.asm.lea(RDX, R11.plus(1));
-        self.asm.cmp(RDX, 1);
+        // A processor may trap on a divisor of 0 or -1.
+        self.asm.lea(SECOND, SPARE.plus(1));
+        self.asm.cmp(SECOND, 1);
         self.jump_if(Flag::NOT_ABOVE, slow);
-        self.asm.div_signed(R11);
+        self.asm.div_signed();
         if wants_remainder {
-            self.asm.mov(RAX, RDX);
+            self.asm.mov(FIRST, SECOND);
         }
-        self.asm.test(RDX);
+        self.asm.test(SECOND);
         self.asm.unless(Flag::ZERO, |asm| {
             // All ones if the signs of the remainder and the divisor differ.
-            asm.xor(RDX, R11);
-            asm.sar(RDX, i64::BITS - 1);
+            asm.xor(SECOND, SPARE);
+            asm.sar(SECOND, i64::BITS - 1);
             if wants_remainder {
-                asm.and(RDX, R11);
+                asm.and(SECOND, SPARE);
             }
-            asm.add(RAX, RDX);
+            asm.add(FIRST, SECOND);
         });
     }
 }

@@ -13,11 +13,11 @@ mod transfers;
 
 use rustc_hash::FxHashMap;
 
+use super::assembler::*;
 use super::convention::*;
 use super::helpers::Helper;
 use super::routines::Routines;
 use super::slots;
-use super::x86::*;
 use crate::machine::code::*;
 use checks::Checks;
 use facts::{Fact, Facts};
@@ -226,7 +226,7 @@ impl Translator<'_> {
 
     fn call_subroutine(&mut self, subroutine: Mark, operands: &[Operand]) {
         self.update_heap();
-        for (gpr, &operand) in [RAX, RDX].into_iter().zip(operands) {
+        for (gpr, &operand) in [FIRST, SECOND].into_iter().zip(operands) {
             self.asm.mov(gpr, self.value(operand));
         }
         self.asm.call(subroutine);

@@ -16,7 +16,7 @@ enum Key {
 
 impl Translator<'_> {
     pub(super) fn switch(&mut self, switch: &Switch) {
-        let subject = self.in_gpr(switch.subject, RDX);
+        let subject = self.in_gpr(switch.subject, SECOND);
         let cell = switch.cell.filter(|_| self.fact(switch.subject).is_none_or(|fact| fact == Fact::Cell));
         let immediates: Vec<Case> = switch.immediates.iter().map(|&(word, block)| (word.0, block)).collect();
         let otherwise = |is_complete: bool| (!is_complete).then_some(switch.otherwise);
@@ -56,8 +56,8 @@ impl Translator<'_> {
         let objects: Vec<Case> = switch.objects.iter().map(|&(key, block)| (key.into(), block)).collect();
         let mut header = Place::from(word_of_object(subject, 0));
         if objects.len() > 2 {
-            self.asm.mov32(RAX, header);
-            header = RAX.into();
+            self.asm.mov32(FIRST, header);
+            header = FIRST.into();
         }
         self.search(Key::Half(header), &objects, otherwise(switch.has_all_objects));
     }
@@ -79,10 +79,10 @@ impl Translator<'_> {
             self.asm.cmp32(subject, u64::from(lower(&cases[0])));
             self.jump_if(Flag::NOT_EQUAL, otherwise);
         }
-        self.asm.mov(RAX, subject);
-        self.asm.shr(RAX, u32::BITS);
+        self.asm.mov(FIRST, subject);
+        self.asm.shr(FIRST, u32::BITS);
         let upper: Vec<Case> = cases.iter().map(|&(word, block)| (word >> u32::BITS, block)).collect();
-        self.search(Key::Half(RAX.into()), &upper, otherwise);
+        self.search(Key::Half(FIRST.into()), &upper, otherwise);
     }
 
     fn compare_key(&mut self, key: Key, with: u64) {

@@ -62,7 +62,7 @@ impl Translator<'_> {
         // Lazy code mostly returns to such a frame. Doing its work here saves a jump that is hard to predict.
         if self.analysis.is_pure && self.analysis.weights[self.current.0] > 1 && !self.has_just_settled() {
             let other = self.asm.mark();
-            self.asm.cmp32(RAX, Builtin::Settle.word());
+            self.asm.cmp32(FIRST, Builtin::Settle.word());
             self.asm.jump_if(Flag::NOT_EQUAL, other);
             self.routines.settle_frame(self.asm);
             self.asm.bind(other);
@@ -76,9 +76,9 @@ impl Translator<'_> {
 
     pub(super) fn choose(&mut self, mark: Option<Register>, cost: Operand, first: BlockId, alternative: Label) {
         let bytes = self.write_frame(self.code[alternative].saved(), alternative);
-        self.asm.mov(RDX, bytes);
+        self.asm.mov(SECOND, bytes);
         self.call_subroutine(self.routines.push_choice, &[cost]);
-        mark.into_iter().for_each(|mark| self.asm.mov(self.place(mark), RAX));
+        mark.into_iter().for_each(|mark| self.asm.mov(self.place(mark), FIRST));
         self.jump(first);
     }
 
@@ -91,7 +91,7 @@ impl Translator<'_> {
             }
             Some(entry) => {
                 let pause = self.asm.stub(|asm| {
-                    asm.mov(RAX, label.word());
+                    asm.mov(FIRST, label.word());
                     asm.jump(leave);
                 });
                 self.check(checks, pause);
@@ -99,11 +99,11 @@ impl Translator<'_> {
             }
             None if self.code[label].place().is_none() => {
                 self.update_steps();
-                self.asm.mov(RAX, label.word());
+                self.asm.mov(FIRST, label.word());
                 self.asm.jump(leave);
             }
             None => {
-                self.asm.mov(RAX, label.word());
+                self.asm.mov(FIRST, label.word());
                 self.check(checks, leave);
                 self.asm.jump_through(fixed(self.routines.table.entry(label)));
             }

@@ -1,7 +1,9 @@
+//! The bytes of the forms that are easy to get wrong.
+
 use super::*;
 
-fn hex(write: impl FnOnce(&mut Assembler)) -> String {
-    let mut assembler = Assembler::default();
+fn hex(write: impl FnOnce(&mut Writer<X86>)) -> String {
+    let mut assembler = Writer::default();
     write(&mut assembler);
     assembler.finish(0).bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
@@ -49,7 +51,7 @@ fn jumps_are_dropped_turned_round_and_shortened() {
     };
     assert_eq!(branch(1), "7501c3");
     assert!(branch(128).starts_with("0f8580000000c3"));
-    let endless = |a: &mut Assembler| {
+    let endless = |a: &mut Writer<X86>| {
         let start = a.here();
         a.jump(start);
     };

@@ -1,9 +1,10 @@
 //! Marks and jumps. Jumps are kept apart from the other bytes until the end, when the near ones are made short.
 
-use super::Flag;
+use std::marker::PhantomData;
+
+use super::{Flag, Processor};
 
 const ALIGNMENT: usize = 16;
-const TRAP: u8 = 0xcc;
 
 /// Somewhere to jump to.
 #[derive(Clone, Copy, Debug)]
@@ -23,12 +24,18 @@ pub enum Section {
 }
 
 #[derive(Clone, Copy)]
+pub enum Transfer {
+    Jump,
+    JumpIf(Flag),
+    Call,
+}
+
+#[derive(Clone, Copy)]
 enum Item {
     Bind(u32),
     /// Never run into.
     Align,
-    Jump(Option<Flag>, Mark),
-    Call(Mark),
+    Go(Transfer, Mark),
 }
 
 #[derive(Default)]
@@ -39,10 +46,11 @@ struct Stream {
 }
 
 #[derive(Default)]
-pub struct Assembler {
+pub struct Writer<P> {
     streams: [Stream; 3],
     pub section: Section,
     marks: u32,
+    processor: PhantomData<P>,
 }
 
 pub struct Assembly {
@@ -59,10 +67,17 @@ impl Assembly {
     }
 }
 
-impl Assembler {
+impl<P: Processor> Writer<P> {
     #[inline]
     pub(super) fn put(&mut self, bytes: &[u8]) {
         self.streams[self.section as usize].bytes.extend_from_slice(bytes);
+    }
+
+    /// What was put since the last mark, jump or call, and so is sure to run just before what comes next.
+    #[cfg(any(test, target_arch = "aarch64"))]
+    pub(super) fn straight_run(&self) -> &[u8] {
+        let Stream { bytes, items } = &self.streams[self.section as usize];
+        &bytes[items.last().map_or(0, |&(at, _)| at)..]
     }
 
     fn item(&mut self, item: Item) {
@@ -81,10 +96,12 @@ impl Assembler {
         let Stream { bytes, items } = &mut self.streams[self.section as usize];
         let leads_here = |at: usize, to: Mark| at == bytes.len() && matches!(to, Mark::Local(other) if other == index);
         match items[..] {
-            [.., (at, Item::Jump(_, to))] if leads_here(at, to) => _ = items.pop(),
-            [.., (at, Item::Jump(Some(flag), to)), (_, Item::Jump(None, other))] if leads_here(at, to) => {
+            [.., (at, Item::Go(Transfer::Jump | Transfer::JumpIf(_), to))] if leads_here(at, to) => _ = items.pop(),
+            [.., (at, Item::Go(Transfer::JumpIf(flag), to)), (_, Item::Go(Transfer::Jump, other))]
+                if leads_here(at, to) =>
+            {
                 items.truncate(items.len() - 2);
-                items.push((at, Item::Jump(Some(flag.opposite()), other)));
+                items.push((at, Item::Go(Transfer::JumpIf(flag.opposite()), other)));
             }
             _ => {}
         }
@@ -103,15 +120,15 @@ impl Assembler {
     }
 
     pub fn jump(&mut self, to: Mark) {
-        self.item(Item::Jump(None, to));
+        self.item(Item::Go(Transfer::Jump, to));
     }
 
     pub fn jump_if(&mut self, flag: Flag, to: Mark) {
-        self.item(Item::Jump(Some(flag), to));
+        self.item(Item::Go(Transfer::JumpIf(flag), to));
     }
 
     pub fn call(&mut self, to: Mark) {
-        self.item(Item::Call(to));
+        self.item(Item::Go(Transfer::Call, to));
     }
 
     pub fn unless(&mut self, flag: Flag, write: impl FnOnce(&mut Self)) {
@@ -139,33 +156,23 @@ impl Assembler {
         }
         let mut assembly = Assembly { bytes: Vec::new(), offsets: vec![0; self.marks as usize] };
         // No distance grows from these bounds, so a jump that is near now stays near.
-        let mut lengths: Vec<usize> = whole.items.iter().map(|&(_, item)| item.longest()).collect();
+        let mut lengths: Vec<usize> = whole.items.iter().map(|&(_, item)| item.longest::<P>()).collect();
         let starts = whole.place(origin, &mut lengths, &mut assembly.offsets, false);
         for ((&(_, item), length), start) in whole.items.iter().zip(&mut lengths).zip(starts) {
-            if let Item::Jump(_, to) = item
-                && (assembly.offset(to) as usize).abs_diff(start) < 126
-            {
-                *length = 2;
+            if let Item::Go(transfer, to) = item {
+                *length = P::length(transfer, (assembly.offset(to) as usize).abs_diff(start));
             }
         }
         let starts = whole.place(origin, &mut lengths, &mut assembly.offsets, true);
         let (mut bytes, mut copied) = (Vec::with_capacity(2 * whole.bytes.len()), 0);
         for ((&(at, item), length), start) in whole.items.iter().zip(lengths).zip(starts) {
             bytes.extend_from_slice(&whole.bytes[std::mem::replace(&mut copied, at)..at]);
-            let (opcode, to): (&[u8], Mark) = match (item, length) {
-                (Item::Bind(_) | Item::Align, _) => {
-                    bytes.resize(bytes.len() + length, TRAP);
-                    continue;
+            match item {
+                Item::Bind(_) | Item::Align => bytes.resize(bytes.len() + length, P::TRAP),
+                Item::Go(transfer, to) => {
+                    P::encode(transfer, length, assembly.offset(to).wrapping_sub(start as u32) as i32, &mut bytes);
                 }
-                (Item::Jump(None, to), 2) => (&[0xeb], to),
-                (Item::Jump(None, to), _) => (&[0xe9], to),
-                (Item::Jump(Some(flag), to), 2) => (&[0x70 | flag.0], to),
-                (Item::Jump(Some(flag), to), _) => (&[0x0f, 0x80 | flag.0], to),
-                (Item::Call(to), _) => (&[0xe8], to),
-            };
-            bytes.extend_from_slice(opcode);
-            let distance = assembly.offset(to).wrapping_sub((start + length) as u32);
-            bytes.extend_from_slice(&distance.to_le_bytes()[..length - opcode.len()]);
+            }
         }
         bytes.extend_from_slice(&whole.bytes[copied..]);
         Assembly { bytes, ..assembly }
@@ -173,12 +180,11 @@ impl Assembler {
 }
 
 impl Item {
-    fn longest(self) -> usize {
+    fn longest<P: Processor>(self) -> usize {
         match self {
             Item::Bind(_) => 0,
             Item::Align => ALIGNMENT - 1,
-            Item::Jump(Some(_), _) => 6,
-            Item::Jump(None, _) | Item::Call(_) => 5,
+            Item::Go(transfer, _) => P::length(transfer, usize::MAX),
         }
     }
 }

@@ -3,7 +3,7 @@
 //! The two are equated, with the variables of the second frozen. A lazy variable may be bound to a call, so this takes
 //! evaluation: `T = insert(_1, _2)` covers `T = tree(∅, _1, ∅)` where `_2` is `∅`.
 
-use super::derivation::{Derivation, Mark, Pair, Task};
+use super::derivation::{Derivation, Mark, Pair, Task, WORK_PER_NEW_NODE};
 use super::driver::{Driver, Reached};
 use super::strategies::{Calculus, calculus, lazy, name, value};
 use super::{Next, by};
@@ -154,7 +154,10 @@ impl<'a> Covering<'a> {
             (if pattern.as_variable().is_some() { &mut data } else { &mut calls }).push((pattern, term));
             Meeting::Settled
         });
-        derivation.push(data.into_iter().chain(calls).map(Task::equal));
+        for (pattern, term) in data.into_iter().chain(calls).rev() {
+            let term = in_pieces(derivation, &term);
+            derivation.push([Task::Equal(pattern, term)]);
+        }
 
         loop {
             match self.driver.explore()? {
@@ -174,6 +177,18 @@ impl<'a> Covering<'a> {
         });
         bindings.alarm.check().map(|()| are_implied)
     }
+}
+
+/// The same term, with a bound variable for each large part. Steps pass over those, but read all that is written out.
+fn in_pieces(derivation: &mut Derivation, term: &Term) -> Term {
+    const SMALL: usize = 8;
+    if term.size() <= SMALL || !term.has_variables() || derivation.bindings.charge(WORK_PER_NEW_NODE) {
+        return term.clone();
+    }
+    let piece = term.map_arguments(|argument| in_pieces(derivation, argument));
+    let (id, variable) = (derivation.bindings.count(), derivation.fresh(Mark::Lazy));
+    derivation.bindings.bind(id, &piece);
+    variable
 }
 
 /// As `solve`, but a call on a frozen variable cannot be evaluated, so two calls may also be equal as they stand.

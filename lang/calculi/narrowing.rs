@@ -1,8 +1,9 @@
 //! Narrowing at an occurrence inside a term.
 
-use super::derivation::{Derivation, Task};
+use super::derivation::{Derivation, Task, WORK_PER_NEW_NODE};
 use super::special_forms::defined_function;
 use super::{Move, Stop, Taken, Verdict};
+use crate::driver::Work;
 use crate::list::List;
 use crate::rules::{Head, Meeting, Rule, SharedRule, System, Term, take_apart};
 
@@ -30,15 +31,6 @@ impl Occurrence {
         Occurrence { term: seen, context }
     }
 
-    /// The whole term, with `replacement` here.
-    pub fn replace(&self, replacement: Term) -> Term {
-        self.context.iter().fold(replacement, |inner, (outer, index)| {
-            let mut arguments = outer.arguments().to_vec();
-            arguments[*index] = inner;
-            outer.with_arguments(arguments)
-        })
-    }
-
     /// The arguments that hold calls. Those of an abstraction and the branches of an `if` are not evaluated.
     pub fn inner(&self) -> impl DoubleEndedIterator<Item = Occurrence> {
         let count = match self.term.head() {
@@ -52,10 +44,11 @@ impl Occurrence {
     }
 
     /// Every call in a resolved term, outermost first and from left to right.
-    pub fn calls(system: &System, term: Term) -> impl Iterator<Item = Occurrence> {
+    pub fn calls(system: &System, term: Term, work: Work) -> impl Iterator<Item = Occurrence> {
         let mut pending = vec![Occurrence::root(term)];
         let all = std::iter::from_fn(move || {
             let occurrence = pending.pop()?;
+            work.spend(WORK_PER_NEW_NODE);
             if !matches!(occurrence.term.head(), Head::If | Head::Equal) {
                 pending.extend(occurrence.inner().rev());
             }
@@ -88,20 +81,32 @@ impl<'a> Derivation<'a> {
     /// `s[f(t̄)] = t` ⇒ `σ(conditions)`, `σ(s[r] = t)`, where `σ` unifies `f(t̄)` with the rule's left-hand side.
     /// The occurrence lies in the pair `(s, t)`.
     pub fn narrow(&mut self, at: &Occurrence, rule: &Rule, normal_forms: NormalForms) -> Verdict {
-        let unknowns = if self.bindings.survey(&at.term, None).has_unbound {
-            self.bindings.unbound_in(&at.term)
-        } else {
-            Vec::new()
-        };
+        let before = self.bindings.now();
         let (left, conditions, right) = self.variant(rule);
         let forbidden = self.unify(&left, &at.term).ok_or(Stop::Failure("no unifier"))?;
-        let is_narrowing = unknowns.iter().any(|&id| self.bindings.value(id).is_some());
+        let mut unknowns = Vec::from_iter(self.bindings.bound_since(before));
+        let is_narrowing = !unknowns.is_empty();
+        if normal_forms == NormalForms::Checked && !(conditions.is_empty() && forbidden.is_empty()) {
+            // Those may bind any variable of the call.
+            let occurrences = at.term.occurrences().take_while(|_| !self.bindings.charge(2));
+            unknowns = occurrences.collect();
+        }
         let check =
             (normal_forms != NormalForms::Unchecked && !unknowns.is_empty()).then_some(Task::Irreducible(unknowns));
-        self.push([Task::sides(&at.replace(right))]);
-        let (before, after) = if normal_forms == NormalForms::CheckedAtOnce { (check, None) } else { (None, check) };
-        self.push(before.into_iter().chain(forbidden.into_iter().map(Task::equal)).chain(conditions).chain(after));
+        self.push([Task::sides(&self.replace(at, right))]);
+        let (first, last) = if normal_forms == NormalForms::CheckedAtOnce { (check, None) } else { (None, check) };
+        self.push(first.into_iter().chain(forbidden.into_iter().map(Task::equal)).chain(conditions).chain(last));
         Ok(self.used(rule, if is_narrowing { "narrowing" } else { "rewriting" }, &at.term))
+    }
+
+    /// The whole term of an occurrence, with `replacement` in its place.
+    pub fn replace(&self, at: &Occurrence, replacement: Term) -> Term {
+        at.context.iter().fold(replacement, |inner, (outer, index)| {
+            self.bindings.charge(2 * WORK_PER_NEW_NODE);
+            let mut arguments = outer.arguments().to_vec();
+            arguments[*index] = inner;
+            outer.with_arguments(arguments)
+        })
     }
 
     pub fn used(&mut self, rule: &Rule, name: &'static str, redex: &Term) -> Taken {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Stop;
-use super::derivation::{Derivation, Task};
+use super::derivation::{Derivation, Task, WORK_PER_NEW_NODE};
 use crate::rules::{FunctionKind, Goal, Head, Primitive, Rule, Substitution, Term, differences};
 use crate::stack::deep;
 
@@ -28,9 +28,7 @@ impl Derivation<'_> {
         let goals = self.branch.goals.clone();
         let mut simplifier = Simplifier { derivation: self, known: FxHashMap::default(), level: 0, has_changed: false };
         let simplify = |task: &Task| match task {
-            Task::Equal(left, right) => {
-                Ok(Task::Equal(simplifier.normal_form(left, None)?, simplifier.normal_form(right, None)?))
-            }
+            Task::Equal(left, right) => Ok(Task::Equal(simplifier.side(left)?, simplifier.side(right)?)),
             _ => Ok(task.clone()),
         };
         let simplified = goals.iter().map(simplify).collect::<Result<_, Stop>>()?;
@@ -53,11 +51,17 @@ impl Derivation<'_> {
 }
 
 impl Simplifier<'_, '_> {
+    /// Data is left as it is, however large it is under the bindings.
+    fn side(&mut self, side: &Term) -> Result<Term, Stop> {
+        self.derivation.meter.charge(WORK_PER_NEW_NODE)?;
+        if self.derivation.bindings.has_redex(side) { self.normal_form(side, None) } else { Ok(side.clone()) }
+    }
+
     fn normal_form(&mut self, term: &Term, values: Option<&Substitution>) -> Result<Term, Stop> {
         if !term.has_calls() && !term.has_variables() {
             return Ok(term.clone());
         }
-        self.derivation.meter.charge(1)?;
+        self.derivation.meter.charge(WORK_PER_NEW_NODE)?;
         self.level += 1;
         let result = deep(|| self.rewrite(term.clone(), values));
         self.level -= 1;
@@ -156,6 +160,7 @@ impl Simplifier<'_, '_> {
 
     /// The values of the rule's variables, if it matches and its conditions normalise to truths.
     fn applies(&mut self, rule: &Rule, redex: &Term) -> Result<Values, Stop> {
+        self.derivation.meter.charge(WORK_PER_NEW_NODE)?;
         // Copying a choice would change the answers, and an eager variable asks for more than matching gives.
         let Some(mut values) = Substitution::matcher(&rule.left, redex)
             .filter(|_| !self.makes_choices(&Term::tuple(redex.arguments().to_vec())))

@@ -1,7 +1,7 @@
 //! What the papers do not have, the same under every strategy: `if`, application, `==`, `\=`, and the
 //! primitives that have no equations.
 
-use super::derivation::{Derivation, Mark, Pair, Task};
+use super::derivation::{Derivation, Mark, Occurs, Pair, Task};
 use super::narrowing::Occurrence;
 use super::{Move, Next, Stop, Taken, Verdict, by};
 use crate::driver::{Halt, LONGEST_TRACED_TERM};
@@ -23,7 +23,7 @@ impl<'a> Derivation<'a> {
     pub fn unfold(&mut self, at: &Occurrence) -> Verdict {
         let (form, result) = (&at.term, self.bindings.count());
         let placeholder = self.fresh(Mark::Lazy);
-        self.push([Task::sides(&at.replace(placeholder))]);
+        self.push([Task::sides(&self.replace(at, placeholder))]);
         if *form.head() == Head::Equal {
             self.push([Task::compare([(form.argument(0).clone(), form.argument(1).clone())], Some(result))]);
         } else if form.as_function().is_some() {
@@ -116,7 +116,9 @@ impl<'a> Derivation<'a> {
             let [left, right] = sides;
             match [(&left, &right), (&right, &left)].into_iter().find(|(side, _)| side.as_variable().is_some()) {
                 _ if left == right && !left.has_calls() && (left.as_variable().is_some() || !left.has_variables()) => {}
-                Some((variable, term)) if self.bindings.survey(term, variable.as_variable()).occurs_rigidly => {
+                Some((variable, term))
+                    if variable.as_variable().is_some_and(|id| self.bindings.occurs(id, term) == Occurs::Rigidly) =>
+                {
                     return differ(self);
                 }
                 Some((variable, term)) => waiting.push((variable.clone(), term.clone())),
@@ -135,7 +137,7 @@ impl<'a> Derivation<'a> {
         match result {
             None if waiting.is_empty() => Err(Stop::Failure("equal sides")).into(),
             None => {
-                self.branch.constraints.push(waiting);
+                self.constrain(waiting);
                 by("waiting").into()
             }
             Some(result) if waiting.is_empty() => self.deliver(result, &Term::boole(true), "equality").into(),
@@ -146,7 +148,7 @@ impl<'a> Derivation<'a> {
                     if value {
                         derivation.push(waiting.into_iter().map(Task::equal))
                     } else {
-                        derivation.branch.constraints.push(waiting)
+                        derivation.constrain(waiting)
                     }
                     verdict
                 })

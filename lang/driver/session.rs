@@ -7,9 +7,6 @@ use rustc_hash::FxHashMap;
 use super::deepening::Deepening;
 use super::{Answer, Engine, Halt, Meter, Options, Outcome, Progress, Search};
 
-/// Copying and printing so much of an answer takes as long as visiting a node.
-const BYTES_PER_WORK: usize = 2;
-
 /// How often an answer has been derived.
 #[derive(Default)]
 struct Tally {
@@ -92,7 +89,8 @@ impl<'a> Session<'a> {
         let steps = self.meter.stats.steps;
         self.meter.check()?;
         if let Progress::Answer(answer, _) = &progress {
-            self.meter.work.spend(answer.bytes() / BYTES_PER_WORK);
+            // Each byte of it has been copied or printed, and is still to be hashed and compared.
+            self.meter.work.spend(answer.bytes());
         }
         match progress {
             Progress::Answer(answer, choices)

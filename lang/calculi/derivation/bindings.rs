@@ -2,12 +2,16 @@
 //!
 //! Every walk under the bindings is charged to the alarm, and gives up once that rings.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
+use super::surveys::Notes;
 use crate::driver::Alarm;
-use crate::rules::{Head, System, Term, VarId};
+use crate::rules::{System, Term, VarId};
 use crate::stack::deep;
+
+/// What it takes to make a node, and later to free it, in nodes visited.
+pub const WORK_PER_NEW_NODE: usize = 4;
 
 /// What a variable may be bound to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,36 +32,37 @@ struct Slot {
     mark: Mark,
     /// Whether it occurs in more than one place.
     is_shared: bool,
-    /// Once its value is known to hold no unbound variable: whether it holds a call.
-    closed: Option<bool>,
+    /// Whether its value has been seen to hold a call.
+    holds_redex: bool,
+    /// Whether a constraint waits for it.
+    is_awaited: bool,
 }
 
-/// What a term holds, under the bindings.
-#[derive(Clone, Copy, Default)]
-pub struct Survey {
-    pub has_redex: bool,
-    pub has_unbound: bool,
-    /// The variable asked about occurs: at all, and under constructors alone.
-    pub occurs: bool,
-    pub occurs_rigidly: bool,
-}
+/// A work list. Most are short.
+pub(super) type Pending<T> = SmallVec<[T; 16]>;
 
 pub struct Bindings<'a> {
     system: &'a System,
     slots: Vec<Slot>,
+    pub(super) notes: Vec<Notes>,
+    pub(super) era: u64,
     trail: Vec<(VarId, Slot)>,
+    /// The bound variables, in the order in which they were bound.
+    bound: Vec<VarId>,
     /// Variables from here on are newer than the last checkpoint.
     boundary: usize,
     /// The nodes of large variants, beyond what their variables stand for.
     copied: usize,
     pub has_bound_frozen: bool,
+    pub has_bound_awaited: bool,
     pub alarm: Alarm,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Checkpoint {
     slots: usize,
     trail: usize,
+    bound: usize,
     copied: usize,
 }
 
@@ -66,17 +71,21 @@ impl<'a> Bindings<'a> {
         Bindings {
             system,
             slots: Vec::new(),
+            notes: Vec::new(),
+            era: 0,
             trail: Vec::new(),
+            bound: Vec::new(),
             boundary: 0,
             copied: 0,
             has_bound_frozen: false,
+            has_bound_awaited: false,
             alarm: Alarm::default(),
         }
     }
 
     /// Forgets every variable.
     pub fn clear(&mut self) {
-        self.undo(Checkpoint { slots: 0, trail: 0, copied: 0 });
+        self.undo(Checkpoint::default());
     }
 
     /// Counts `work`, in nodes visited, and tells whether a limit has been reached.
@@ -97,32 +106,37 @@ impl<'a> Bindings<'a> {
     pub fn count_copy(&mut self, nodes: usize) {
         const USUAL_NODES: usize = 32;
         self.copied += nodes.saturating_sub(USUAL_NODES);
-        self.charge(nodes);
+        self.charge(nodes * WORK_PER_NEW_NODE);
     }
 
     pub fn fresh(&mut self, mark: Mark, is_shared: bool) -> Term {
-        self.slots.push(Slot { value: None, mark, is_shared, closed: None });
-        Term::variable(self.slots.len() - 1)
+        let id = self.slots.len();
+        self.slots.push(Slot { value: None, mark, is_shared, holds_redex: false, is_awaited: false });
+        self.notes.push(Notes::new(id));
+        Term::variable(id)
+    }
+
+    /// The present state, to ask what has been bound since. It cannot be gone back to.
+    pub fn now(&self) -> Checkpoint {
+        Checkpoint { slots: self.slots.len(), trail: self.trail.len(), bound: self.bound.len(), copied: self.copied }
     }
 
     pub fn checkpoint(&mut self) -> Checkpoint {
         self.boundary = self.slots.len();
-        Checkpoint { slots: self.slots.len(), trail: self.trail.len(), copied: self.copied }
+        self.now()
     }
 
     pub fn undo(&mut self, to: Checkpoint) {
         self.trail.drain(to.trail..).rev().for_each(|(id, slot)| self.slots[id] = slot);
         self.slots.truncate(to.slots);
+        self.notes.truncate(to.slots);
+        self.bound.truncate(to.bound);
         (self.boundary, self.copied, self.has_bound_frozen) = (to.slots, to.copied, false);
     }
 
     /// The variables older than `checkpoint` that have been bound since.
     pub fn bound_since(&self, checkpoint: Checkpoint) -> impl Iterator<Item = VarId> {
-        let was_unbound = self.trail[checkpoint.trail..]
-            .iter()
-            .filter(move |(id, before)| *id < checkpoint.slots && before.value.is_none());
-        let mut seen = FxHashSet::default();
-        was_unbound.map(|&(id, _)| id).filter(move |&id| self.slots[id].value.is_some() && seen.insert(id))
+        self.bound[checkpoint.bound..].iter().copied().filter(move |&id| id < checkpoint.slots)
     }
 
     fn change(&mut self, id: VarId) -> &mut Slot {
@@ -144,33 +158,51 @@ impl<'a> Bindings<'a> {
         self.slots[id].value.as_ref()
     }
 
+    pub(super) fn is_known_to_hold_redex(&self, id: VarId) -> bool {
+        self.slots[id].holds_redex
+    }
+
+    pub(super) fn note_redex(&mut self, id: VarId) {
+        self.change(id).holds_redex = true;
+    }
+
+    /// If `term` stands for a variable, to bind that will set `has_bound_awaited`.
+    pub fn wait_for(&mut self, term: &Term) {
+        if let Some(id) = self.walk(term).as_variable().filter(|&id| !self.slots[id].is_awaited) {
+            self.change(id).is_awaited = true;
+        }
+    }
+
     /// Binds with no check. The variables of `term` inherit what is known of `id`.
     pub fn bind(&mut self, id: VarId, term: &Term) {
-        let Slot { mark, is_shared, .. } = self.slots[id];
+        let Slot { mark, is_shared, is_awaited, .. } = self.slots[id];
         self.change(id).value = Some(term.clone());
+        self.bound.push(id);
         self.has_bound_frozen |= mark == Mark::Frozen;
-        let heirs = match term.as_variable() {
-            Some(other) => vec![other],
-            None if mark == Mark::Eager || is_shared => self.unbound_in(term),
-            None => Vec::new(),
-        };
-        let mark = if mark == Mark::Demanded && term.as_variable().is_none() { Mark::Lazy } else { mark };
-        for heir in heirs {
+        self.has_bound_awaited |= is_awaited;
+
+        let mut heirs = Pending::new();
+        self.push_variables(Some(term), &mut heirs);
+        self.amend_notes(id, term, &heirs);
+        let is_alias = term.as_variable().is_some_and(|other| self.value(other).is_none());
+        let mark = if mark == Mark::Demanded && !is_alias { Mark::Lazy } else { mark };
+        // A bound variable has passed on all that it has, so the walk ends at one that gains nothing.
+        while let Some(heir) = heirs.pop() {
             if self.slots[heir].mark < mark || is_shared && !self.slots[heir].is_shared {
                 let slot = self.change(heir);
                 (slot.mark, slot.is_shared) = (slot.mark.max(mark), slot.is_shared || is_shared);
+                self.push_variables(self.value(heir), &mut heirs);
             }
         }
     }
 
-    pub fn unbound_in(&self, term: &Term) -> Vec<VarId> {
-        let occurrences = |term| Term::occurrences(term).take_while(|_| !self.charge(1));
-        let (mut reached, mut next) = (IndexSet::<VarId>::from_iter(occurrences(term)), 0);
-        while let Some(slot) = reached.get_index(next).map(|&id| &self.slots[id]) {
-            reached.extend(slot.value.iter().filter(|_| slot.closed.is_none()).flat_map(occurrences));
-            next += 1;
+    /// Adds the variables that are written in `term`, bound or not.
+    pub(super) fn push_variables(&self, term: Option<&Term>, variables: &mut Pending<VarId>) {
+        let mut pending = Pending::from_iter(term.filter(|term| term.has_variables()));
+        while let Some(term) = pending.pop().filter(|_| !self.charge(1)) {
+            variables.extend(term.as_variable());
+            pending.extend(term.arguments().iter().filter(|argument| argument.has_variables()));
         }
-        reached.into_iter().filter(|&id| self.slots[id].value.is_none()).collect()
     }
 
     /// Follows bindings at the root.
@@ -189,7 +221,7 @@ impl<'a> Bindings<'a> {
     }
 
     fn resolve_with(&self, term: &Term, resolved: &mut FxHashMap<VarId, Term>) -> Term {
-        if !term.has_variables() || self.charge(1) {
+        if !term.has_variables() || self.charge(WORK_PER_NEW_NODE) {
             return term.clone();
         }
         let Some(id) = term.as_variable() else {
@@ -206,47 +238,5 @@ impl<'a> Bindings<'a> {
 
     pub fn is_redex(&self, term: &Term) -> bool {
         self.system.is_redex(term)
-    }
-
-    pub fn survey(&mut self, term: &Term, variable: Option<VarId>) -> Survey {
-        self.survey_with(term, variable, &mut FxHashMap::default())
-    }
-
-    fn survey_with(&mut self, term: &Term, variable: Option<VarId>, seen: &mut FxHashMap<VarId, Survey>) -> Survey {
-        if self.charge(1) {
-            return Survey { has_redex: false, has_unbound: true, occurs: true, occurs_rigidly: true };
-        }
-        let Some(id) = term.as_variable() else {
-            let mut total = Survey { has_redex: self.is_redex(term), ..Survey::default() };
-            for argument in term.arguments().iter().filter(|argument| argument.has_calls() || argument.has_variables())
-            {
-                let part = deep(|| self.survey_with(argument, variable, seen));
-                total.has_redex |= part.has_redex && !matches!(term.head(), Head::Lambda(_));
-                total.has_unbound |= part.has_unbound;
-                total.occurs |= part.occurs;
-                total.occurs_rigidly |= part.occurs_rigidly && term.is_constructor_rooted();
-            }
-            return total;
-        };
-        let survey = match self.slots[id].clone() {
-            Slot { closed: Some(has_redex), .. } => return Survey { has_redex, ..Survey::default() },
-            Slot { value: None, .. } => {
-                return Survey {
-                    has_redex: false,
-                    has_unbound: true,
-                    occurs: variable == Some(id),
-                    occurs_rigidly: variable == Some(id),
-                };
-            }
-            Slot { value: Some(value), .. } => {
-                seen.get(&id).copied().unwrap_or_else(|| deep(|| self.survey_with(&value, variable, seen)))
-            }
-        };
-        if survey.has_unbound {
-            seen.insert(id, survey);
-        } else {
-            self.change(id).closed = Some(survey.has_redex);
-        }
-        survey
     }
 }

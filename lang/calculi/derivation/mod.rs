@@ -2,11 +2,13 @@
 
 mod bindings;
 mod show;
+mod surveys;
 mod typing;
 mod unify;
 
-pub use bindings::{Bindings, Checkpoint, Mark};
+pub use bindings::{Bindings, Checkpoint, Mark, WORK_PER_NEW_NODE};
 pub use show::Shown;
+pub use surveys::Occurs;
 
 use rustc_hash::FxHashSet;
 
@@ -153,15 +155,31 @@ impl<'a> Derivation<'a> {
         Ok(())
     }
 
+    /// Adds the constraint that not all of `pairs` are equal.
+    pub fn constrain(&mut self, pairs: Vec<Pair>) {
+        pairs.iter().flat_map(|(left, right)| [left, right]).for_each(|side| self.bindings.wait_for(side));
+        self.branch.constraints.push(pairs);
+    }
+
     /// Turns each constraint whose variables have been bound into a goal again.
     pub fn wake_constraints(&mut self) {
+        if !std::mem::take(&mut self.bindings.has_bound_awaited) {
+            return;
+        }
+        let constraints = self.branch.constraints.clone();
+        constraints
+            .iter()
+            .flatten()
+            .flat_map(|(left, right)| [left, right])
+            .for_each(|side| self.bindings.wait_for(side));
         let waits = |(variable, term): &Pair| {
+            self.bindings.charge(WORK_PER_NEW_NODE);
             let (now, term) = (self.bindings.walk(variable), self.bindings.walk(term));
             now.as_variable().is_some() && now != term && !self.bindings.is_redex(&term)
         };
-        if !self.branch.constraints.iter().flatten().all(waits) {
+        if !constraints.iter().flatten().all(waits) {
             let (waiting, woken): (Vec<_>, Vec<_>) =
-                self.branch.constraints.iter().cloned().partition(|pairs| pairs.iter().all(waits));
+                constraints.iter().cloned().partition(|pairs| pairs.iter().all(waits));
             self.branch.constraints = waiting.into_iter().collect();
             self.push(woken.into_iter().rev().map(|pairs| Task::compare(pairs, None)));
         }

@@ -1,6 +1,6 @@
 //! The rules that every calculus has: syntactic unification, and Kanamori's Figure 5.1 short of narrowing.
 
-use super::{Derivation, Mark, Pair, Task};
+use super::{Derivation, Mark, Occurs, Pair, Task};
 use crate::calculi::{Stop, Verdict, by};
 use crate::driver::Halt;
 use crate::rules::{Head, Meeting, Term, VarId, decompose, take_apart};
@@ -11,7 +11,7 @@ impl<'a> Derivation<'a> {
         match self.bindings.mark(variable) {
             Mark::Lazy => true,
             Mark::Demanded => !self.bindings.is_redex(term),
-            Mark::Eager | Mark::Frozen => !self.bindings.survey(term, None).has_redex,
+            Mark::Eager | Mark::Frozen => !self.bindings.has_redex(term),
         }
     }
 
@@ -28,9 +28,11 @@ impl<'a> Derivation<'a> {
         let is_unified = take_apart([(left.clone(), right.clone())], |left, right| {
             let (left, right) = (self.bindings.walk(&left), self.bindings.walk(&right));
             match Derivation::orient(&left, &right) {
-                _ if self.bindings.charge(1) => return Meeting::Clash,
+                _ if self.bindings.charge(2) => return Meeting::Clash,
                 _ if left == right => {}
-                Some((variable, term)) if !term.is_closed() || self.bindings.survey(term, Some(variable)).occurs => {
+                Some((variable, term))
+                    if !term.is_closed() || self.bindings.occurs(variable, term) != Occurs::Nowhere =>
+                {
                     return Meeting::Clash;
                 }
                 Some((variable, term)) if self.admits(variable, term) => self.bindings.bind(variable, term),
@@ -70,23 +72,25 @@ impl<'a> Derivation<'a> {
         if left == right {
             return Some(by("trivial"));
         }
-        let survey = self.bindings.survey(term, Some(variable));
+        let occurs = self.bindings.occurs(variable, term);
         let name = if self.bindings.mark(variable) == Mark::Eager {
             "eager variable elimination"
         } else {
             "lazy variable elimination"
         };
-        if survey.occurs_rigidly {
+        if occurs == Occurs::Rigidly {
             return Some(Err(Stop::Failure("occur check")));
-        } else if !survey.occurs && self.admits(variable, term) {
+        } else if occurs == Occurs::Nowhere && self.admits(variable, term) {
             self.bindings.bind(variable, term);
         } else if self.bindings.is_redex(term) {
             return None;
-        } else if survey.occurs && !term.is_constructor_rooted() || matches!(term.head(), Head::Lambda(_)) {
+        } else if occurs == Occurs::UnderCalls && !term.is_constructor_rooted()
+            || matches!(term.head(), Head::Lambda(_))
+        {
             return Some(Err(Halt::NeedsBinders.into()));
         } else {
             self.bind_partially(variable, term);
         }
-        Some(by(if survey.occurs { "partial binding" } else { name }))
+        Some(by(if occurs == Occurs::UnderCalls { "partial binding" } else { name }))
     }
 }

@@ -1,6 +1,6 @@
 //! `lazy`: Hanus's lazy unification (Figures 1 and 2), with the failures of Figure 4.
 
-use crate::calculi::derivation::{Derivation, Mark, Task};
+use crate::calculi::derivation::{Derivation, Mark, Occurs, Task};
 use crate::calculi::narrowing::Occurrence;
 use crate::calculi::special_forms::defined_function;
 use crate::calculi::{Move, Next, Stop, Verdict, by};
@@ -13,7 +13,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
     let (call, other) = if derivation.bindings.is_redex(left) { (left, right) } else { (right, left) };
     let mut moves: Vec<Move<'a>> = Vec::new();
     if let Some(variable) = other.as_variable().filter(|&id| derivation.bindings.mark(id) == Mark::Lazy) {
-        let occurs = derivation.bindings.survey(call, Some(variable)).occurs;
+        let occurs = derivation.bindings.occurs(variable, call) != Occurs::Nowhere;
         // x ≈ t is solved if x occurs nowhere else. The branches of an `if` cannot be taken apart.
         if !occurs && (!derivation.bindings.is_shared(variable) || defined_function(call).is_none()) {
             derivation.bindings.bind(variable, call);
@@ -48,14 +48,16 @@ pub fn solve_data(derivation: &mut Derivation, left: &Term, right: &Term) -> Opt
     let Some((variable, term)) = Derivation::orient(left, right) else {
         return Some(derivation.peel(left, right, "decomposition"));
     };
-    let survey = derivation.bindings.survey(term, Some(variable));
+    let occurs = derivation.bindings.occurs(variable, term);
     let is_solved = !derivation.bindings.is_shared(variable) && derivation.bindings.mark(variable) != Mark::Eager;
     let rule = match term.head() {
         _ if left == right => return Some(by("trivial")),
-        _ if survey.occurs_rigidly => return Some(Err(Stop::Failure("occur check"))),
+        _ if occurs == Occurs::Rigidly => return Some(Err(Stop::Failure("occur check"))),
         Head::Variable(_) => "coalesce",
-        _ if survey.occurs && !term.is_constructor_rooted() => return derivation.solve_structurally(left, right),
-        _ if survey.occurs || survey.has_redex && !is_solved => {
+        _ if occurs == Occurs::UnderCalls && !term.is_constructor_rooted() => {
+            return derivation.solve_structurally(left, right);
+        }
+        _ if occurs == Occurs::UnderCalls || !is_solved && derivation.bindings.has_redex(term) => {
             return Some(partial_binding(derivation, variable, term));
         }
         _ if is_solved => "solved",

@@ -1,7 +1,7 @@
 //! `lazy-simplify`: Hanus's sections 4 and 5. It is `lazy`, with all deterministic work done first.
 
 use super::lazy::{self, partial_binding, solve_data};
-use crate::calculi::derivation::{Derivation, Mark, Task};
+use crate::calculi::derivation::{Derivation, Mark, Occurs, Task, WORK_PER_NEW_NODE};
 use crate::calculi::{Next, Verdict, by};
 use crate::rules::Term;
 
@@ -13,7 +13,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
             && derivation.bindings.is_shared(variable)
     };
     match Derivation::orient(left, right).filter(is_lazy) {
-        Some((variable, call)) if !derivation.bindings.survey(call, Some(variable)).occurs => {
+        Some((variable, call)) if derivation.bindings.occurs(variable, call) == Occurs::Nowhere => {
             partial_binding(derivation, variable, call).into()
         }
         _ => lazy::solve(derivation, left, right),
@@ -22,21 +22,22 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
 
 /// Figures 3 and 4 on the first equation to which they apply, and failing that, simplification.
 pub fn prepare(derivation: &mut Derivation) -> Option<Verdict> {
-    let (whole, mut passed) = (derivation.branch.goals.clone(), Vec::new());
-    while let Some(task) = derivation.branch.goals.pop() {
-        if let Task::Equal(left, right) = &task {
-            let (left, right) = (derivation.bindings.walk(left), derivation.bindings.walk(right));
-            if let Some(verdict) = solve_data(derivation, &left, &right) {
-                derivation.selected = Some(task);
-                derivation.push(passed);
-                return Some(verdict);
-            }
-        } else if passed.is_empty() {
-            derivation.branch.goals = whole;
-            return None;
+    let Derivation { bindings, branch, .. } = &*derivation;
+    let Some(Task::Equal(..)) = branch.goals.first() else { return None };
+    let is_call = |side| bindings.charge(1) || bindings.is_redex(&bindings.walk(side));
+    let data = branch.goals.iter().enumerate().find_map(|(position, task)| match task {
+        Task::Equal(left, right) if !is_call(left) && !is_call(right) => {
+            Some((position, bindings.walk(left), bindings.walk(right)))
         }
-        passed.push(task);
+        _ => None,
+    });
+    if let Some((position, left, right)) = data {
+        derivation.bindings.charge(position * WORK_PER_NEW_NODE);
+        let passed = Vec::from_iter((0..position).filter_map(|_| derivation.branch.goals.pop()));
+        derivation.selected = derivation.branch.goals.pop();
+        let verdict = solve_data(derivation, &left, &right);
+        derivation.push(passed);
+        return verdict;
     }
-    derivation.branch.goals = whole;
     derivation.simplify_goals().map_or_else(|stop| Some(Err(stop)), |changed| changed.then(|| by("simplification")))
 }

@@ -23,7 +23,11 @@ pub fn narrowings<'a>(
         (derivation.rules.clone(), derivation.bindings.resolve(&Term::tuple(vec![left.clone(), right.clone()])));
     derivation.selected = Some(Task::sides(&sides));
     let stop = derivation.weigh(&sides).err().map(|stop| -> Move<'a> { Box::new(|_| Err(stop)) });
-    let calls = stop.is_none().then(|| Occurrence::calls(derivation.system, sides)).into_iter().flatten();
+    let calls = stop
+        .is_none()
+        .then(|| Occurrence::calls(derivation.system, sides, derivation.meter.work.clone()))
+        .into_iter()
+        .flatten();
     stop.into_iter().chain(calls.flat_map(move |at| {
         let candidates = at.term.as_function().map_or(&[][..], |id| rules.of(id));
         let candidates =

@@ -1,6 +1,6 @@
 //! `name`: outermost narrowing on demand. Arguments are passed as they stand, so nothing is shared.
 
-use crate::calculi::derivation::{Derivation, Mark, Task};
+use crate::calculi::derivation::{Derivation, Mark, Task, WORK_PER_NEW_NODE};
 use crate::calculi::narrowing::{NormalForms, Occurrence};
 use crate::calculi::special_forms::defined_function;
 use crate::calculi::{Move, Next, Taken};
@@ -49,7 +49,7 @@ pub fn resume<'a>(derivation: &mut Derivation<'a>, call: &Term, candidates: Vec<
             let value = derivation.fresh(Mark::Demanded);
             derivation.push([
                 Task::Equal(inner.term.clone(), value.clone()),
-                Task::Resume { call: inner.replace(value), candidates, other },
+                Task::Resume { call: derivation.replace(&inner, value), candidates, other },
             ]);
             Ok(Taken { rule: "demand", equation: None, redex: Some(inner.term) })
         })
@@ -60,6 +60,7 @@ pub fn resume<'a>(derivation: &mut Derivation<'a>, call: &Term, candidates: Vec<
 fn demand(derivation: &Derivation, left: &Term, call: &Term) -> Demand {
     let (mut pending, mut demand) = (vec![(left.clone(), Occurrence::root(call.clone()), Vec::new())], Demand::Nothing);
     while let Some((pattern, at, path)) = pending.pop() {
+        derivation.bindings.charge(WORK_PER_NEW_NODE);
         if pattern.as_variable().is_some() || at.term.as_variable().is_some() {
             continue;
         }

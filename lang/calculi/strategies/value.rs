@@ -11,8 +11,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
     }
     let (call, other) = if derivation.bindings.is_redex(left) { (left, right) } else { (right, left) };
     let is_strict = !matches!(call.head(), Head::If);
-    let unevaluated =
-        call.arguments().iter().position(|argument| is_strict && derivation.bindings.survey(argument, None).has_redex);
+    let unevaluated = call.arguments().iter().position(|argument| is_strict && derivation.bindings.has_redex(argument));
 
     // f(…, t, …) = u  ⇒  t = !X,  f(…, !X, …) = u
     if let Some(index) = unevaluated {
@@ -20,7 +19,10 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
             derivation.fresh(Mark::Eager),
             Occurrence::root(call.clone()).descend(index, call.argument(index).clone()),
         );
-        derivation.push([Task::Equal(at.term.clone(), value.clone()), Task::Equal(at.replace(value), other.clone())]);
+        derivation.push([
+            Task::Equal(at.term.clone(), value.clone()),
+            Task::Equal(derivation.replace(&at, value), other.clone()),
+        ]);
         return Ok(Taken { rule: "argument", equation: None, redex: Some(derivation.bindings.walk(&at.term)) }).into();
     }
     narrow_innermost(derivation, Occurrence::left_of(call, other))

@@ -13,7 +13,7 @@ use crate::{Answer, Options, Query, Strategy};
 
 const MOST_EXPLAINED: usize = 3;
 /// Judging may take this many times the work of one run.
-const RUNS_OF_WORK: u64 = 4;
+const RUNS_OF_WORK: u64 = 8;
 
 /// Runs, by their positions.
 type Group = Vec<usize>;

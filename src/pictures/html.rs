@@ -1,35 +1,41 @@
-//! One self-contained page. The program's text reaches it only as JSON, and the script only ever sets it as text.
+//! One self-contained page. The program's text reaches it only as JSON, and the scripts only ever set it as text.
 
 use serde_json::{Value, json};
-use talos::services::Trace;
+use talos::services::Growth;
 
-use super::{Section, describe};
+use super::Section;
+use super::packing::packed_tree;
 
-const PAGE: &str = include_str!("page.html");
-
-fn steps(trace: &Trace) -> Vec<Value> {
-    let step = |step: &talos::services::Step| {
-        let (kind, ending) = step.ending.as_ref().map(describe).unzip();
-        let equation = trace
-            .equation(step)
-            .map(|place| format!("{}  ({}:{})", place.text(), place.path().display(), place.line()));
-        json!({
-            "parent": step.parent, "rule": step.rule, "equation": equation, "redex": step.redex,
-            "bindings": step.bindings.join(", "), "goal": step.goal, "kind": kind, "ending": ending,
-        })
-    };
-    trace.steps.iter().map(step).collect()
-}
+const FRAME: &str = include_str!("page/frame.html");
+const STYLE: &str = include_str!("page/style.css");
+const SCRIPTS: [&str; 6] = [
+    include_str!("page/elements.js"),
+    include_str!("page/steps.js"),
+    include_str!("page/tree.js"),
+    include_str!("page/stepper.js"),
+    include_str!("page/plot.js"),
+    include_str!("page/main.js"),
+];
 
 pub fn html(sections: &[Section]) -> String {
-    let section = |section: &Section| {
-        let trees = section
-            .trees
-            .iter()
-            .map(|(strategy, trace)| json!({"strategy": strategy.name(), "cut": trace.is_cut, "steps": steps(trace)}));
-        json!({"heading": section.heading, "table": section.table, "remarks": section.remarks, "trees": Vec::from_iter(trees)})
-    };
-    // With no `<` in it, the data cannot end its element.
+    // With no `<` in it, the data cannot end its element. It goes in last, so nothing in it is replaced.
     let data = Value::from_iter(sections.iter().map(section)).to_string().replace('<', "\\u003c");
-    PAGE.replacen("DATA", &data, 1)
+    FRAME.replace("{style}", STYLE).replace("{scripts}", &SCRIPTS.join("\n")).replacen("{data}", &data, 1)
+}
+
+fn section(section: &Section) -> Value {
+    let columns = section.table.first().map_or(0, Vec::len);
+    json!({
+        "heading": section.heading,
+        "table": section.table,
+        "counts": Vec::from_iter((0..columns).map(|column| section.holds_counts(column))),
+        "remarks": section.remarks,
+        "growth": section.growth.as_ref().map(growth),
+        "trees": Vec::from_iter(section.trees.iter().map(|(strategy, trace)| packed_tree(*strategy, trace))),
+    })
+}
+
+fn growth(Growth { variable, sizes, series, .. }: &Growth) -> Value {
+    let series = series.iter().map(|series| json!({"strategy": series.strategy.name(), "steps": series.steps}));
+    json!({"variable": variable, "sizes": sizes, "series": Vec::from_iter(series)})
 }

@@ -2,6 +2,7 @@
 
 mod dot;
 mod html;
+mod packing;
 
 pub use dot::dot;
 pub use html::html;

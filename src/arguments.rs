@@ -373,14 +373,13 @@ pub struct Output {
 }
 
 impl Settings {
-    /// For the commands that must always end.
+    /// For a trace, which must always end. Its nodes bound its work.
     pub fn budgeted(&self, interrupt: &Interrupt) -> Options {
         let mut options = self.options(interrupt);
-        if options.steps.is_none() && options.time.is_none() {
-            options.steps = Some(100_000);
+        if options.time.is_none() {
+            options.steps.get_or_insert(100_000);
         }
-        options.time.get_or_insert(Duration::from_secs(10));
-        options
+        talos::services::budgeted(options)
     }
 
     pub fn options(&self, interrupt: &Interrupt) -> Options {

@@ -84,9 +84,9 @@ impl<'a> Covering<'a> {
         Covering { driver }
     }
 
-    /// Whether every further question would be left unsettled.
-    pub fn is_spent(&self) -> bool {
-        self.driver.derivation.bindings.alarm.check().is_err()
+    /// Counts the caller's `work`, and tells whether every further question would be left unsettled.
+    pub fn charge(&self, work: usize) -> bool {
+        self.driver.derivation.bindings.charge(work)
     }
 
     pub fn judge(&mut self, general: &Solution, special: &Solution) -> Cover {

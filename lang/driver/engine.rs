@@ -181,6 +181,7 @@ impl Meter {
         const WORK_PER_STEP: u64 = 32;
         let (words, work) = (cost.words as u64, cost.steps as u64);
         self.check_room(words.saturating_mul(COPIES_AND_SCRATCH * size_of::<u64>() as u64))?;
+        self.work.spend(cost.steps);
         // Long multiplications take far less than their bound, but no less than this.
         let least_time = Duration::from_nanos(work.min(words.saturating_mul(WORK_PER_STEP)));
         if self.options.steps.is_some_and(|limit| self.stats.steps.saturating_add(work / WORK_PER_STEP) > limit) {

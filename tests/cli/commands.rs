@@ -122,22 +122,6 @@ fn check_fails_on_a_refutation_and_on_warnings_only_if_asked() {
 }
 
 #[test]
-fn compare_gives_each_strategy_its_own_budget() {
-    let ran = Sandbox::new().talos(&[
-        "compare",
-        "examples/strategies.talos",
-        "-q",
-        "left(1, loop)",
-        "--steps",
-        "2000",
-        "--strategies",
-        "value,need",
-        "--json",
-    ]);
-    assert_eq!((ran.status, ran.fields("done", "outcome")), (0, vec!["step-limit".into(), "exhausted".into()]));
-}
-
-#[test]
 fn the_model_holds_the_small_ground_equations() {
     let sandbox = Sandbox::with("a.talos", "function half(N:number):number. half(N) = M where M + M = N. end.");
     assert_eq!(

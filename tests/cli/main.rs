@@ -1,6 +1,7 @@
 //! The `talos` command, run as its users run it.
 
 mod commands;
+mod compare;
 mod doc;
 mod encodings;
 mod errors;

@@ -26,6 +26,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
     }
     let Some(id) = defined_function(call) else { return derivation.unfold(&Occurrence::left_of(call, other)).into() };
     moves.extend(decomposition(call, other));
+    derivation.bindings.charge(derivation.rules.of(id).len());
     moves.extend(derivation.rules.of(id).iter().map(|rule| lazy_narrowing(call.clone(), other.clone(), rule.clone())));
     Next::among(moves)
 }

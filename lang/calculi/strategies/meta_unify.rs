@@ -1,6 +1,6 @@
 //! `meta-unify`: Kanamori's Figures 4.2 and 5.1. Constructors are peeled, and any occurrence may be narrowed.
 
-use crate::calculi::derivation::{Derivation, Task};
+use crate::calculi::derivation::{Derivation, Task, WORK_PER_NEW_NODE};
 use crate::calculi::narrowing::{NormalForms, Occurrence, may_unify};
 use crate::calculi::{Move, Next};
 use crate::rules::{Rule, Term};
@@ -22,14 +22,12 @@ pub fn narrowings<'a>(
     let (rules, sides) =
         (derivation.rules.clone(), derivation.bindings.resolve(&Term::tuple(vec![left.clone(), right.clone()])));
     derivation.selected = Some(Task::sides(&sides));
+    let work = derivation.meter.work.clone();
     let stop = derivation.weigh(&sides).err().map(|stop| -> Move<'a> { Box::new(|_| Err(stop)) });
-    let calls = stop
-        .is_none()
-        .then(|| Occurrence::calls(derivation.system, sides, derivation.meter.work.clone()))
-        .into_iter()
-        .flatten();
+    let calls = stop.is_none().then(|| Occurrence::calls(derivation.system, sides, work.clone())).into_iter().flatten();
     stop.into_iter().chain(calls.flat_map(move |at| {
         let candidates = at.term.as_function().map_or(&[][..], |id| rules.of(id));
+        work.spend(candidates.len() * WORK_PER_NEW_NODE);
         let candidates =
             candidates.iter().filter(|rule| may_unify(&rule.left, &at.term, &Term::clone)).cloned().collect();
         Derivation::moves_at(at, candidates, normal_forms)

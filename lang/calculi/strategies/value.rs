@@ -1,6 +1,6 @@
 //! `value`: leftmost innermost narrowing. Arguments become constructor terms before a call is narrowed.
 
-use crate::calculi::derivation::{Derivation, Mark, Task};
+use crate::calculi::derivation::{Derivation, Mark, Task, WORK_PER_NEW_NODE};
 use crate::calculi::narrowing::{NormalForms, Occurrence, may_unify};
 use crate::calculi::{Next, Taken};
 use crate::rules::{Head, Term};
@@ -30,6 +30,7 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
 
 pub fn narrow_innermost<'a>(derivation: &Derivation<'a>, at: Occurrence) -> Next<'a> {
     let rules = at.term.as_function().map_or(&[][..], |id| derivation.rules.of(id));
+    derivation.bindings.charge(rules.len() * WORK_PER_NEW_NODE);
     let rules = rules
         .iter()
         .filter(|rule| may_unify(&rule.left, &at.term, &|term| derivation.bindings.walk(term)))

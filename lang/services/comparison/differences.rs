@@ -151,7 +151,9 @@ impl<'a> Judge<'a> {
         let special = Solution::new(answer);
         for general in self.generals.iter().take_while(|general| special.has_calls() || !general.solution.is_ground()) {
             let is_open = |(run, cover): &(usize, Cover)| *cover >= Cover::Unsettled && general.finders.contains(run);
-            if self.covering.is_spent() {
+            if covers.iter().all(|&(_, cover)| cover < Cover::Unsettled) {
+                break;
+            } else if self.covering.charge(1) {
                 return covers.into_iter().map(|(run, cover)| (run, cover.min(Cover::Unsettled))).collect();
             } else if covers.iter().any(is_open) {
                 let verdict = self.covering.judge(&general.solution, &special);

@@ -7,6 +7,8 @@ use crate::{Diagnostics, Outcome, Query, Strategy};
 
 /// A law is stated only if so many more sizes follow it than it takes to fit one.
 const WITNESSES: usize = 2;
+/// A coefficient counts only if it is so many times what rounding could make of nothing.
+const CLEAR_OF_ERROR: f64 = 4.0;
 const SUPERSCRIPTS: [&str; 5] = ["", "²", "³", "⁴", "⁵"];
 
 /// `query` with the numeral `size` written for each `variable`. `None` if it has no such variable.
@@ -86,7 +88,8 @@ fn cell(run: &Run) -> String {
 fn law(variable: &str, sizes: &[u64], steps: &[Option<u64>]) -> Option<String> {
     let points = sizes.iter().zip(steps).filter_map(|(&size, &steps)| Some((size as f64, steps? as f64)));
     let points = Vec::from_iter(points);
-    match degree(&points) {
+    // `need` counts its walks over data in fractions of a step, and rounds them.
+    match degree(&points, 0.0).or_else(|| degree(&points, 0.5)) {
         // One that went on to be stopped has not stayed constant.
         Some(0) => steps.last()?.map(|_| "constant".to_owned()),
         Some(degree) => Some(format!("{variable}{}", SUPERSCRIPTS[degree - 1])),
@@ -94,17 +97,21 @@ fn law(variable: &str, sizes: &[u64], steps: &[Option<u64>]) -> Option<String> {
     }
 }
 
-/// The first order of divided differences that has become constant.
-fn degree(points: &[(f64, f64)]) -> Option<usize> {
-    let mut differences = Vec::from_iter(points.iter().map(|&(_, steps)| steps));
+/// The first order of divided differences that has become constant, if each count may be off by `error`.
+fn degree(points: &[(f64, f64)], error: f64) -> Option<usize> {
+    let mut differences = Vec::from_iter(points.iter().map(|&(_, steps)| (steps, error)));
     for degree in 0..=SUPERSCRIPTS.len() {
         // A staircase is flat for a while too, so the law must hold for half of the sizes.
-        let last = differences.get(differences.len().checked_sub((WITNESSES + 1).max(differences.len() / 2))?..)?;
-        if last.iter().all(|other| (other - last[0]).abs() <= last[0] * 1e-9) {
+        let first = differences.len().checked_sub((WITNESSES + 1).max(differences.len() / 2))?;
+        let &(last, least_error) = differences.last()?;
+        let fits = |&(other, error): &(f64, f64)| (other - last).abs() <= error + least_error + last * 1e-9;
+        if differences[first..].iter().all(fits) && last >= CLEAR_OF_ERROR * differences[first].1 {
             return Some(degree);
         }
         let spans = points.windows(degree + 2).map(|span| span[degree + 1].0 - span[0].0);
-        differences = differences.windows(2).zip(spans).map(|(pair, span)| (pair[1] - pair[0]) / span).collect();
+        let divided =
+            |(pair, span): (&[(f64, f64)], f64)| ((pair[1].0 - pair[0].0) / span, (pair[1].1 + pair[0].1) / span);
+        differences = differences.windows(2).zip(spans).map(divided).collect();
     }
     None
 }

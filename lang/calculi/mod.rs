@@ -13,6 +13,8 @@ mod special_forms;
 mod strategies;
 
 pub use covering::{Cover, Covering, Solution};
+#[cfg(test)]
+pub use derivation::{Bindings, Mark, Occurs};
 pub use driver::Driver;
 
 use crate::driver::Halt;

@@ -93,6 +93,12 @@ fn differences_with_one_cause_share_a_sentence() {
 }
 
 #[test]
+fn value_too_copies_a_choice_that_a_lazy_variable_is_bound_to() {
+    let [sentence] = &remarks("_X + _X when _X = coin", &[Strategy::Need, Strategy::Value])[..] else { panic!() };
+    assert!(sentence.starts_with("`!Value = 1` is found by value, and not by need: without sharing"), "{sentence}");
+}
+
+#[test]
 fn a_general_answer_is_a_difference_and_its_instances_are_not() {
     assert_eq!(
         remarks("T = not(X)", &[Strategy::Need, Strategy::Eager]),

@@ -18,6 +18,7 @@ mod optimiser;
 mod order;
 mod proofs;
 mod ranges;
+mod surveys;
 mod syntax;
 mod tables;
 mod termination;

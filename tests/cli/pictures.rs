@@ -39,7 +39,7 @@ fn the_packed_steps_are_those_of_the_trace() {
     let (mut goals, mut runs) = (Vec::<String>::new(), 0);
     for (packed, step) in page[0]["trees"][0]["steps"].as_array().unwrap().iter().zip(ran.objects("step")) {
         let before = packed[0].as_u64().map_or("", |parent| &goals[parent as usize]);
-        let mut unpack = |piece: &Value| match serde_json::from_value(piece.clone()) {
+        let mut unpack = |piece: &Value| match serde_json::from_value::<[usize; 2]>(piece.clone()) {
             Ok([start, length]) => {
                 runs += 1;
                 before.chars().skip(start).take(length).collect()

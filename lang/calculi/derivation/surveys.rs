@@ -25,7 +25,7 @@ impl Notes {
 }
 
 /// Where a variable occurs in a term.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Occurs {
     Nowhere,
     UnderCalls,

@@ -64,11 +64,13 @@ impl<'c, V: View> Copier<'c, V> {
     }
 
     pub fn copy(&mut self, root: &V::Node, meter: &Meter) -> Result<Cell, Halt> {
+        let before = self.visits;
         let copy = self.start(root, meter)?;
         while let Some((node, place)) = self.pending.pop() {
             let argument = self.start(&node, meter)?;
             self.graph.set(place, argument);
         }
+        meter.work.spend(self.visits - before);
         Ok(copy)
     }
 

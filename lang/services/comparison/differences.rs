@@ -171,8 +171,10 @@ impl<'a> Judge<'a> {
             return format!("it is more general than {}", quote(special.answer));
         }
         let all = |group: &Group, test: fn(&Run) -> bool| group.iter().all(|&run| test(&self.runs[run]));
-        let reason = if self.makes_choices && all(having, |run| run.strategy != Strategy::Need && !run.is_strict()) {
-            "without sharing, a nondeterministic argument is chosen afresh at each use"
+        let reason = if self.makes_choices
+            && all(having, |run| !matches!(run.strategy, Strategy::Need | Strategy::Eager))
+        {
+            "without sharing, a nondeterministic call is chosen afresh at each use"
         } else if all(lacking, Run::is_strict) {
             "an argument that is not needed has no value, and is evaluated all the same"
         } else if solution.has_calls() {

@@ -89,7 +89,8 @@ impl Reporter<'_> {
                 if given == 0 && outcome == Outcome::Exhausted {
                     console.say(&console.paint(Style::Red, "no proof"))?;
                 }
-                let ended = ending(console, self.number, self.options, outcome, given, &stats, self.shows_stats)?;
+                let ended =
+                    ending(console, self.number, self.options, (outcome, &stats), given, false, self.shows_stats)?;
                 self.status = self.status.max(ended);
                 Ok(())
             }

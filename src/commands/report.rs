@@ -88,18 +88,23 @@ pub fn limit(outcome: Outcome, options: &Options) -> Option<String> {
     })
 }
 
+/// A query with an objective is searched depth first, whatever the options say.
 pub fn ending(
     console: &Console,
     number: usize,
     options: &Options,
-    outcome: Outcome,
+    (outcome, stats): (Outcome, &Stats),
     given: u64,
-    stats: &Stats,
+    has_objective: bool,
     shows_stats: bool,
 ) -> io::Result<Status> {
     console.emit(|| done_json(number, options.strategy, outcome, given, stats))?;
     if let Some(limit) = query_limit(outcome, options, stats) {
+        if has_objective && given > 0 {
+            console.remark("this answer is the best so far, and is not proved to be the best");
+        }
         let may_starve = options.search == talos::Search::Depth
+            && !has_objective
             && given == 0
             && stats.choices > 0
             && outcome != Outcome::Interrupted;
@@ -156,10 +161,8 @@ impl<'a> Report<'a> {
         self.clear_progress();
         match end {
             Ok((outcome, stats)) => {
-                if given > 0 && limit(outcome, self.options).is_some() && talos::services::has_objective(self.query) {
-                    self.console.remark("this answer is the best so far, and is not proved to be the best");
-                }
-                ending(self.console, self.number, self.options, outcome, given, &stats, self.shows_stats)
+                let (console, has_objective) = (self.console, talos::services::has_objective(self.query));
+                ending(console, self.number, self.options, (outcome, &stats), given, has_objective, self.shows_stats)
             }
             Err(error) => self.console.diagnostics(std::slice::from_ref(error)).map(|()| Status::Failure),
         }

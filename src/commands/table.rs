@@ -10,8 +10,9 @@ use crate::stdout::{Stdout, is_pointless_to_search};
 
 pub fn table(report: &Report) -> io::Result<Status> {
     write_row(services::columns(report.query).join(","))?;
-    let (mut answers, mut given, mut has_warned) = (report.query.run(report.options), 0, false);
+    let (mut answers, mut given, mut has_warned) = (report.run(), 0, false);
     for answer in answers.by_ref() {
+        report.clear_progress();
         given += 1;
         if let Some(constraint) = answer.constraints().next().filter(|_| !has_warned) {
             has_warned = true;

@@ -146,8 +146,9 @@ impl Prompt {
         self.queries_run += 1;
         let (console, options) = (&self.console, &self.settings.options(&self.interrupt));
         let report = Report { console, query, number: self.queries_run, options, shows_stats: self.settings.stats };
-        let (mut answers, mut given, mut wants_all) = (query.run(options), 0, !self.editor.is_interactive());
+        let (mut answers, mut given, mut wants_all) = (report.run(), 0, !self.editor.is_interactive());
         while let Some(answer) = answers.next() {
+            report.clear_progress();
             given += 1;
             emit_answer(console, (query, report.number), &answer, None)?;
             console.say(&answer.to_string())?;

@@ -63,6 +63,16 @@ fn ctrl_c_stops_a_query_every_time() {
 }
 
 #[test]
+fn the_best_so_far_is_shown_and_ctrl_c_stops_propagation() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::plain(&sandbox);
+    // After its first answer, the bounds creep for ever.
+    terminal.types("relation r(X:int).\rr(77).\rr(X) where [X, Y] in 0..10 ^ 30, 2 * X < Y, Y < 2 * X.\rend.\r");
+    terminal.types("X + 1 when r(X) minimizing X.\r").sees("best so far: !Value = 78").types("\x03");
+    terminal.sees("X = 77").sees("is not proved to be the best").gets("interrupted");
+}
+
+#[test]
 fn files_are_loaded_and_reloaded() {
     let sandbox = Sandbox::with("a.talos", "% The answer.\nfunction answer:number. answer = 41. end.");
     let mut terminal = Terminal::plain(&sandbox);

@@ -46,7 +46,7 @@ impl Space<'_> {
         let mut pending = VecDeque::from_iter(starts.iter().map(|&start| (start, 0)));
         while let Some((from, length)) = pending.pop_front() {
             let (distance, known_length) = distances[&from].clone();
-            let mut link = from.watchers(self.store, Interest::Bounds);
+            let mut link = from.watchers(self.store, Interest::High);
             while link != Word::NONE && budget > 0 && length == known_length {
                 let sums = self.inequalities(Propagator(self.store.field(link, 0)));
                 for (to, weight) in sums.iter().flat_map(|sum| self.edges(sum, from)) {
@@ -81,7 +81,7 @@ impl Space<'_> {
     /// For a new constraint. Where a range has no end, no bound moves, so nothing else would find the cycle.
     pub(super) fn refuse_cycles_through(&mut self, sum: &Sum) -> Outcome {
         let unknowns = Vec::from_iter(sum.terms.iter().map(|&(_, unknown)| unknown));
-        if unknowns.len() > MOST_TERMS || unknowns.iter().all(|unknown| unknown.is_bounded(self.store)) {
+        if unknowns.len() > MOST_TERMS || sum.is_bounded(self.store) {
             return Ok(());
         }
         self.distances(&unknowns, MOST_READ).map(drop)
@@ -95,7 +95,7 @@ impl Space<'_> {
 
     pub(super) fn refuse_cycles_in_queue(&mut self, budget: usize) -> Outcome {
         const MOST_READ_AT_ONCE: usize = 1 << 18;
-        let sums = self.solver.queue.iter().filter_map(|&propagator| self.stated_by(propagator, MOST_TERMS));
+        let sums = self.solver.queue.iter().filter_map(|propagator| self.stated_by(propagator, MOST_TERMS));
         let starts = Vec::from_iter(sums.flat_map(|(sum, _)| sum.terms).map(|(_, unknown)| unknown));
         self.distances(&starts, (budget / 4).min(MOST_READ_AT_ONCE)).map(drop)
     }

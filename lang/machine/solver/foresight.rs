@@ -2,7 +2,7 @@
 //!
 //! Whatever is not understood, or not evaluated yet, is taken to be any number. So no solution is lost.
 
-use dashu_int::{IBig, UBig};
+use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
 use super::{Empty, Outcome, Relation, Scalar, Space, Sum, Unknown, Wide};
@@ -88,11 +88,8 @@ impl Space<'_> {
         let comparison = left.as_function().and_then(Primitive::of).zip(right.as_boole());
         let sides = if comparison.is_some() { [left.argument(0), left.argument(1)] } else { [left, right] };
         let difference = self.sum_of(sides[0], sums)?.minus(self.sum_of(sides[1], sums)?);
-        let (sum, relation) = match comparison.map(|(primitive, _)| primitive) {
-            Some(Primitive::Less) => (difference.shifted(1), Relation::AtMost),
-            Some(Primitive::LessOrEqual) => (difference, Relation::AtMost),
-            Some(Primitive::Greater) => Relation::AtMost.denied(difference),
-            Some(_) => (difference.times(&IBig::NEG_ONE), Relation::AtMost),
+        let (sum, relation) = match comparison.and_then(|(primitive, _)| primitive.comparison()) {
+            Some(operator) => Relation::of_comparison(operator, difference),
             None => (difference, Relation::Equal),
         };
         let holds = comparison.is_none_or(|(_, holds)| holds);

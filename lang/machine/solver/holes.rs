@@ -33,7 +33,7 @@ impl Unknown {
     pub fn intervals(self, store: &Store) -> Vec<[Wide; 2]> {
         let ((mut first, high), mut intervals) = (self.bounds::<Wide>(store), Vec::new());
         let holes = match self.small_bounds(store) {
-            Some((low, high)) if high - low < super::range::MOST_BITS => {
+            Some((low, high)) if high - low < super::bits::MOST_BITS => {
                 let missing = (low..high).filter(|value| !self.contains(store, value));
                 missing.map(|value| [value.into(), value.into()]).collect()
             }
@@ -88,8 +88,8 @@ impl Space<'_> {
         } else if *last >= high {
             return self.lower(unknown, &first.shifted(-1));
         }
-        match (unknown.small_bounds(self.store), first.small().zip(last.small())) {
-            (Some((low, high)), Some((first, last))) if self.has_bits(unknown, low, high) => {
+        match first.small().zip(last.small()) {
+            Some((first, last)) if self.has_bits(unknown) => {
                 (first..=last).for_each(|value| self.clear_bit(unknown, value));
             }
             _ => self.add_hole(unknown, [first.clone(), last.clone()], &low),

@@ -6,17 +6,18 @@
 //! Every propagator refuses a wrong assignment once its unknowns are fixed. One that defines a result is total, and fixes
 //! the result once its operands are. So it is enough to label the unknowns that the program itself has ranged.
 
+mod bits;
 mod differences;
+mod elimination;
 mod foresight;
 mod formula;
 mod holes;
 mod operations;
 mod propagators;
+mod queue;
 mod range;
 mod scalar;
 mod sum;
-
-use std::collections::VecDeque;
 
 pub use foresight::{Foresight, Operand};
 pub use formula::{Formula, Outline};
@@ -29,6 +30,7 @@ use super::store::Store;
 use super::store::layout::FUEL;
 use super::word::Word;
 use propagators::Propagator;
+use queue::Queue;
 
 /// After so many runs without a fixpoint, and each time that they have doubled, a cycle of differences is looked for.
 const FEWEST_SLOW_RUNS: u64 = 256;
@@ -44,9 +46,9 @@ pub type Outcome = Result<(), Empty>;
 pub struct Solver {
     /// The unknowns that have been fixed, and whose disequalities have not been told.
     fixed: Vec<Unknown>,
-    queue: VecDeque<Propagator>,
+    queue: Queue,
     /// The costly ones, which run when all others have.
-    late: VecDeque<Propagator>,
+    late: Queue,
     /// The fixed unknowns that have a variable to bind.
     pub settled: Vec<Unknown>,
     /// In a trace, those whose ranges have shrunk.
@@ -68,6 +70,11 @@ pub struct Space<'a> {
 impl Solver {
     pub fn is_idle(&self) -> bool {
         self.fixed.is_empty() && self.queue.is_empty() && self.late.is_empty()
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<Propagator> {
+        self.queue.pop().or_else(|| self.late.pop())
     }
 
     /// Orders unknowns and formulas by age, wherever the collector moves them.
@@ -100,7 +107,7 @@ impl Space<'_> {
                     return Ok(false);
                 }
             }
-            let Some(propagator) = self.solver.queue.pop_front().or_else(|| self.solver.late.pop_front()) else {
+            let Some(propagator) = self.solver.pop() else {
                 self.solver.runs = 0;
                 return Ok(true);
             };
@@ -111,12 +118,14 @@ impl Space<'_> {
 
     /// Empties the queue, for [`Space::resume`].
     pub fn suspend(&mut self) -> Vec<Word> {
-        let Solver { queue, late, .. } = self.solver;
-        let release = |propagator: Propagator| {
-            propagator.set_queued(self.store, false);
-            propagator.0
-        };
-        queue.drain(..).chain(late.drain(..)).map(release).collect()
+        Vec::from_iter(std::iter::from_fn(|| self.release_next()))
+    }
+
+    #[inline]
+    fn release_next(&mut self) -> Option<Word> {
+        let propagator = self.solver.pop()?;
+        propagator.set_queued(self.store, false);
+        Some(propagator.0)
     }
 
     pub fn resume(&mut self, propagator: Word) {
@@ -125,8 +134,8 @@ impl Space<'_> {
 
     /// Drops the work in hand, after a failure.
     pub fn give_up(&mut self) {
-        let Solver { queue, late, fixed, settled, shrunk, runs, .. } = self.solver;
-        queue.drain(..).chain(late.drain(..)).for_each(|propagator| propagator.set_queued(self.store, false));
+        while self.release_next().is_some() {}
+        let Solver { fixed, settled, shrunk, runs, .. } = self.solver;
         [fixed, settled].into_iter().chain(shrunk).for_each(Vec::clear);
         *runs = 0;
     }

@@ -3,6 +3,9 @@
 //! A range is two bounds, which are in it, and the holes between them. A narrow range keeps those as a set of bits, and a
 //! wide one as a list. Nothing outside the bounds is ever looked at, so moving a bound writes one word.
 
+use std::iter::successors;
+
+use super::bits::{MOST_BITS, Short, span};
 use super::propagators::Propagator;
 use super::scalar::{as_small, small_word};
 use super::{Empty, Outcome, Scalar, Space, Wide};
@@ -15,7 +18,7 @@ pub(super) const HIGH: usize = 1;
 /// Nothing, the value of the first bit, or a list.
 pub(super) const HOLES: usize = 2;
 /// Two small numbers.
-const BITS: usize = 3;
+pub(super) const BITS: usize = 3;
 /// The term that is to get its value, if there is one, and whether that is a `number`, an `int` or a `boole`.
 const VARIABLE: usize = 5;
 const SORT: usize = 6;
@@ -26,18 +29,17 @@ const SERIAL: usize = 8;
 /// No term has this header.
 const UNKNOWN: Header = Header::new(Kind::Constructor, ConId::CHAR.0, SERIAL + 1);
 
-const BITS_PER_WORD: u32 = 63;
-pub(super) const MOST_BITS: i64 = 2 * BITS_PER_WORD as i64;
 const SORTS: [Sort; 3] = [Sort::Number, Sort::Int, Sort::Boole];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Unknown(pub Word);
 
-/// What a watcher is to hear of.
+/// What a watcher is to hear of. None that watches a bound is costly.
 #[derive(Clone, Copy)]
 pub(super) enum Interest {
     Change,
-    Bounds,
+    Low,
+    High,
     /// The value, for an `all-different`, and for a disequality of two unknowns.
     Distinct,
     Differ,
@@ -80,7 +82,8 @@ impl Unknown {
 
     #[inline]
     pub fn bounds<N: Scalar>(self, store: &Store) -> (N, N) {
-        (self.low(store), self.high(store))
+        let &[low, high] = store.memory.words_of(self.0);
+        (N::read(store, low), N::read(store, high))
     }
 
     #[inline]
@@ -98,31 +101,11 @@ impl Unknown {
         store.field(self.0, LOW) != Word::FALSE && store.field(self.0, HIGH) != Word::TRUE
     }
 
-    /// The value of the first bit, and the bits.
-    #[inline]
-    fn bit_set(self, store: &Store) -> Option<(i64, u128)> {
-        let base = as_small(store.field(self.0, HOLES))?;
-        let [first, second] = [BITS, BITS + 1].map(|index| u128::from(store.field(self.0, index).small_value()));
-        Some((base, first | second << BITS_PER_WORD))
-    }
-
-    /// A bit for each value, from `origin` on. The range must fit.
-    #[inline]
-    pub(super) fn bits_from(self, store: &Store, origin: i64) -> u128 {
-        let (low, high) = self.bounds::<i64>(store);
-        let all = u128::MAX >> (127 - (high - low));
-        let present = match self.bit_set(store) {
-            Some((base, bits)) => bits >> (low - base) & all,
-            None if store.field(self.0, HOLES) == Word::NONE => all,
-            None => (low..=high).filter(|value| self.contains(store, value)).map(|value| 1 << (value - low)).sum(),
-        };
-        present << (low - origin)
-    }
-
     /// How many values it has, or the most that fits.
     #[inline]
     pub fn size(self, store: &Store) -> u64 {
         match self.small_bounds(store) {
+            _ if let Some(short) = self.short(store) => short.bits.count_ones().into(),
             Some((low, high)) if high - low < MOST_BITS => self.bits_from(store, low).count_ones().into(),
             _ => self.count_around_holes(store),
         }
@@ -135,6 +118,20 @@ impl Unknown {
             (Some(value), _, Some((base, bits))) => bits >> (value - base) & 1 == 1,
             _ => self.lies_outside_holes(store, &value.wide()),
         }
+    }
+
+    /// How many propagators watch its bounds, as far as a few.
+    pub fn degree(self, store: &Store) -> usize {
+        const MOST_COUNTED: usize = 16;
+        let count = |interest| self.propagators(store, interest).take(MOST_COUNTED).count();
+        count(Interest::Low) + count(Interest::High)
+    }
+
+    /// For an interest in a bound or in any change.
+    pub(super) fn propagators(self, store: &Store, interest: Interest) -> impl Iterator<Item = Propagator> {
+        let link = |word: Word| Some(word).filter(|&word| word != Word::NONE);
+        let links = successors(link(self.watchers(store, interest)), move |&it| link(store.field(it, 1)));
+        links.map(|link| Propagator(store.field(link, 0)))
     }
 
     #[inline]
@@ -152,7 +149,7 @@ impl Space<'_> {
         fields[LOW] = low.word(self.store);
         fields[HIGH] = if low == high { fields[LOW] } else { high.word(self.store) };
         (fields[SORT], fields[SERIAL]) = (sort_word(Sort::Int), self.solver.next_serial());
-        fields[WATCHERS] = self.store.tuple(&[Word::NONE; 4]);
+        fields[WATCHERS] = self.store.tuple(&[Word::NONE; Interest::Differ as usize + 1]);
         Ok(Unknown(Word::object(self.store.allocate(UNKNOWN, fields))))
     }
 
@@ -167,8 +164,12 @@ impl Space<'_> {
     pub(super) fn watch(&mut self, unknown: Unknown, interest: Interest, fields: &[Word]) {
         if !unknown.is_fixed(self.store) {
             let link = self.store.tuple(&[fields, &[unknown.watchers(self.store, interest)]].concat());
-            self.store.assign_field(self.store.field(unknown.0, WATCHERS), interest as usize, link);
+            self.set_watchers(unknown, interest, link);
         }
+    }
+
+    pub(super) fn set_watchers(&mut self, unknown: Unknown, interest: Interest, list: Word) {
+        self.store.assign_field(self.store.field(unknown.0, WATCHERS), interest as usize, list);
     }
 
     #[inline(always)]
@@ -176,7 +177,10 @@ impl Space<'_> {
         let mut link = unknown.watchers(self.store, interest);
         while link != Word::NONE {
             let &[propagator, next] = self.store.memory.words_of(link);
-            self.enqueue(Propagator(propagator));
+            match interest {
+                Interest::Change => self.enqueue(Propagator(propagator)),
+                _ => self.enqueue_cheap(Propagator(propagator)),
+            }
             link = next;
         }
     }
@@ -188,17 +192,31 @@ impl Space<'_> {
         self.wake(unknown, Interest::Change);
     }
 
-    #[inline]
     pub(super) fn set_bound(&mut self, unknown: Unknown, side: usize, bound: Word) {
-        self.store.assign_field(unknown.0, side, bound);
-        if unknown.is_fixed(self.store) {
+        let &[low, high] = self.store.memory.words_of(unknown.0);
+        let (low, high) = if side == LOW { (bound, high) } else { (low, bound) };
+        self.set_bounds(unknown, low, high);
+    }
+
+    /// For a range that was not fixed, and has lost values.
+    #[inline(always)]
+    pub(super) fn set_bounds(&mut self, unknown: Unknown, low: Word, high: Word) {
+        let &[old_low, old_high] = self.store.memory.words_of(unknown.0);
+        if low != old_low {
+            self.store.assign_field(unknown.0, LOW, low);
+            self.wake(unknown, Interest::Low);
+        }
+        if high != old_high {
+            self.store.assign_field(unknown.0, HIGH, high);
+            self.wake(unknown, Interest::High);
+        }
+        if low == high {
             self.solver.fixed.push(unknown);
             if unknown.variable(self.store) != Word::NONE {
                 self.solver.settled.push(unknown);
             }
         }
         self.note_change(unknown);
-        self.wake(unknown, Interest::Bounds);
     }
 
     /// Removes all below `bound`.
@@ -223,8 +241,22 @@ impl Space<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn confine<N: Scalar>(&mut self, unknown: Unknown, low: &N, high: &N) -> Outcome {
+        match (low.small().zip(high.small()), unknown.small_bounds(self.store)) {
+            (Some((low, high)), Some((least, most))) if low <= least && most <= high => Ok(()),
+            (Some((low, high)), Some((least, most))) => self.shrink(unknown, low.max(least), high.min(most)),
+            _ => self.move_both_bounds(unknown, low, high),
+        }
+    }
+
+    #[inline(never)]
+    fn shrink(&mut self, unknown: Unknown, low: i64, high: i64) -> Outcome {
+        self.tighten(unknown, low, high).map(drop)
+    }
+
+    #[inline(never)]
+    fn move_both_bounds<N: Scalar>(&mut self, unknown: Unknown, low: &N, high: &N) -> Outcome {
         self.raise(unknown, low)?;
         self.lower(unknown, high)
     }
@@ -241,6 +273,24 @@ impl Space<'_> {
         Ok(())
     }
 
+    /// As [`Space::confine`], for bounds within small ones, that remove something. Tells whether neither fell into a hole.
+    #[inline(always)]
+    pub(super) fn tighten(&mut self, unknown: Unknown, low: i64, high: i64) -> Result<bool, Empty> {
+        let nearest = match unknown.short(self.store) {
+            _ if low > high => return Err(Empty),
+            Some(Short { base, bits }) => match bits & span(low - base, high - base) {
+                0 => return Err(Empty),
+                bits => Short { base, bits }.bounds(),
+            },
+            None if self.store.field(unknown.0, HOLES) == Word::NONE => (low, high),
+            None => {
+                return self.move_both_bounds(unknown, &low, &high).map(|()| unknown.bounds(self.store) == (low, high));
+            }
+        };
+        self.set_bounds(unknown, small_word(nearest.0), small_word(nearest.1));
+        Ok(nearest == (low, high))
+    }
+
     #[inline(always)]
     pub fn remove<N: Scalar>(&mut self, unknown: Unknown, value: &N) -> Outcome {
         match (value.small(), unknown.small_bounds(self.store)) {
@@ -249,43 +299,13 @@ impl Space<'_> {
                 () if low == high => Err(Empty),
                 () if value == low => self.move_bound(unknown, LOW, value + 1),
                 () if value == high => self.move_bound(unknown, HIGH, value - 1),
-                () if self.has_bits(unknown, low, high) => {
+                () if self.has_bits(unknown) => {
                     self.clear_bit(unknown, value);
                     Ok(())
                 }
                 () => self.remove_between(unknown, &value.into(), &value.into()),
             },
             _ => self.remove_between(unknown, &value.wide(), &value.wide()),
-        }
-    }
-
-    /// Whether its holes are bits. They become so once it fits.
-    #[inline]
-    pub(super) fn has_bits(&mut self, unknown: Unknown, low: i64, high: i64) -> bool {
-        let has_them = as_small(self.store.field(unknown.0, HOLES)).is_some();
-        if !has_them && high - low < MOST_BITS {
-            self.make_bits(unknown, low);
-        }
-        high - low < MOST_BITS
-    }
-
-    #[inline(never)]
-    fn make_bits(&mut self, unknown: Unknown, low: i64) {
-        let bits = unknown.bits_from(self.store, low);
-        self.store.assign_field(unknown.0, HOLES, small_word(low));
-        self.store.assign_field(unknown.0, BITS, Word::small(bits as u64));
-        self.store.assign_field(unknown.0, BITS + 1, Word::small((bits >> BITS_PER_WORD) as u64));
-    }
-
-    /// `value` lies strictly between the bounds.
-    #[inline]
-    pub(super) fn clear_bit(&mut self, unknown: Unknown, value: i64) {
-        let place = (value - i64::read(self.store, self.store.field(unknown.0, HOLES))) as u32;
-        let (index, place) = if place < BITS_PER_WORD { (BITS, place) } else { (BITS + 1, place - BITS_PER_WORD) };
-        let (bits, mask) = (self.store.field(unknown.0, index), 2 << place);
-        if bits.0 & mask != 0 {
-            self.store.assign_field(unknown.0, index, Word(bits.0 & !mask));
-            self.note_change(unknown);
         }
     }
 }

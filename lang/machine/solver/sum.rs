@@ -4,6 +4,8 @@ use dashu_int::IBig;
 use dashu_int::ops::{Gcd, UnsignedAbs};
 
 use super::{Empty, Outcome, Scalar, Space, Unknown, View, Wide};
+use crate::machine::store::Store;
+use crate::rules::Operator;
 
 /// A longer sum is split, so that it fits an object.
 const MOST_TERMS: usize = 1 << 15;
@@ -25,6 +27,14 @@ pub enum Relation {
 
 impl Relation {
     pub const ALL: [Relation; 3] = [Relation::AtMost, Relation::Equal, Relation::Differ];
+
+    /// What `comparison` says of its left side minus its right side.
+    pub fn of_comparison<Part>(comparison: Operator, difference: Sum<Part>) -> (Sum<Part>, Relation) {
+        let is_reversed = matches!(comparison, Operator::Greater | Operator::GreaterOrEqual);
+        let is_strict = matches!(comparison, Operator::Less | Operator::Greater);
+        let sum = if is_reversed { difference.times(&IBig::NEG_ONE) } else { difference };
+        (sum.shifted(u8::from(is_strict)), Relation::AtMost)
+    }
 
     /// What holds if `sum` does not have this relation.
     pub fn denied<Part>(self, sum: Sum<Part>) -> (Sum<Part>, Relation) {
@@ -78,8 +88,12 @@ impl<Part> Sum<Part> {
 }
 
 impl Sum {
+    pub fn is_bounded(&self, store: &Store) -> bool {
+        self.terms.iter().all(|(_, unknown)| unknown.is_bounded(store))
+    }
+
     /// With the common factor of its coefficients taken out. `None` if it can then not be zero, and that matters.
-    fn reduced(mut self, relation: Relation) -> Option<Sum> {
+    pub(super) fn reduced(mut self, relation: Relation) -> Option<Sum> {
         let magnitudes = self.terms.iter().map(|(coefficient, _)| coefficient.unsigned_abs());
         let Some(factor) = magnitudes.reduce(Gcd::gcd).filter(|factor| !factor.is_one()).map(IBig::from) else {
             return Some(self);

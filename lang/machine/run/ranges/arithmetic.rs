@@ -85,12 +85,11 @@ impl Machine {
         left: Sum<Word>,
         right: Sum<Word>,
     ) -> Result<(Sum<Word>, Option<Relation>), Empty> {
-        let at_most = |sum| Ok((sum, Some(Relation::AtMost)));
         let sum = match operator {
-            Operator::Less => return at_most(left.minus(right).shifted(1)),
-            Operator::LessOrEqual => return at_most(left.minus(right)),
-            Operator::Greater => return at_most(right.minus(left).shifted(1)),
-            Operator::GreaterOrEqual => return at_most(right.minus(left)),
+            _ if operator.is_comparison() => {
+                let (sum, relation) = Relation::of_comparison(operator, left.minus(right));
+                return Ok((sum, Some(relation)));
+            }
             Operator::Add => left.plus(right),
             Operator::Subtract if sort == Sort::Int => left.minus(right),
             Operator::Multiply if let Some(factor) = left.value() => right.times(factor),
@@ -121,8 +120,7 @@ impl Machine {
     /// If one side of a comparison is a ranged variable, and the other ends in a call: that call.
     pub(in crate::machine::run) fn call_beside_range(&self, variable: Word, term: Word) -> Option<Word> {
         self.formula_of(variable).filter(|formula| formula.sort(&self.store) == Sort::Number && term.is_object())?;
-        let rest = self.store.read_number(term, None).0.rest;
-        rest.filter(|&rest| matches!(self.store.inspect(rest).1, Shape::Suspension(_)))
+        self.call_at_end_of(term)
     }
 
     /// `variable \= term` if `is_goal`, and otherwise `variable == term`, where both have ranges or values.
@@ -150,16 +148,16 @@ impl Machine {
         let sides = self.operand(variable, sort).and_then(|left| Ok(left.minus(self.operand(term, sort)?)));
         let Ok(sum) = sides else { return Some(self.run_dry()) };
         let flat = self.space().flatten(sum.clone());
-        let is_bounded = flat.terms.iter().all(|(_, unknown)| unknown.is_bounded(&self.store));
+        let is_bounded = flat.is_bounded(&self.store);
         if is_goal && !is_bounded && self.space().decide(&flat, Relation::Differ).is_none() {
             return None;
         }
         Some(self.with_ranges(|this| {
+            if is_goal {
+                return this.state_flat(flat, Relation::Differ).map(|()| Word::TRUE);
+            }
             let operands = this.store.tuple(&[variable, term]);
             let origin = this.store.tuple(&[Word::NONE, operands]);
-            if is_goal {
-                return this.state(sum, Relation::Differ).map(|()| Word::TRUE);
-            }
             let result = this.derive(Outline { sum, relation: Some(Relation::Equal), sort: Sort::Boole, origin })?;
             if !is_bounded {
                 this.note_origin(origin, result, false);

@@ -116,8 +116,8 @@ impl Machine {
     pub(in crate::machine::run) fn split_range(&mut self, frame @ [_, arguments]: [Word; 2]) -> Next {
         let mut unknowns = Vec::new();
         for variable in self.ranged_within(self.store.field(arguments, 0), usize::MAX) {
-            let sum = self.formula_of(variable).map_or(Sum::constant(0), |formula| formula.sum(&self.store));
-            unknowns.extend(self.space().flatten(sum).terms.into_iter().map(|(_, unknown)| unknown));
+            let sum = self.formula_of(variable).map_or(Sum::constant(0), |formula| self.flat_sum(formula));
+            unknowns.extend(sum.terms.into_iter().map(|(_, unknown)| unknown));
         }
         let promise = |unknown: &Unknown| {
             let is_culprit = self.ranges.culprits.contains(&unknown.serial(&self.store));

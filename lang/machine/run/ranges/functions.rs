@@ -5,7 +5,7 @@ use dashu_int::IBig;
 use crate::machine::code::Builtin;
 use crate::machine::run::constraints::Waiter;
 use crate::machine::run::{Machine, Next};
-use crate::machine::solver::{Empty, Outline, Relation, Sum};
+use crate::machine::solver::{Empty, Outcome, Outline, Relation, Sum, Unknown};
 use crate::machine::store::Shape;
 use crate::machine::word::Word;
 use crate::rules::{ConId, Operator, Primitive, Ranging, Sort};
@@ -62,7 +62,6 @@ impl Machine {
             return self.by_equations(frame);
         };
         let variables = self.variables_in(terms.iter().copied());
-        let is_nested = self.nest.has_stand_ins && variables.iter().any(|&it| self.outer_of(it).is_some());
         let found = elements.iter().chain(&terms).find_map(|&term| self.formula_under(term));
         let sort = declared.or(found.map(|formula| formula.sort(&self.store))).filter(|&sort| sort != Sort::Boole);
         let all_have_ranges = || variables.iter().all(|&variable| self.formula_of(variable).is_some());
@@ -76,7 +75,7 @@ impl Machine {
         let Some(sort) = sort.filter(|_| applies && (elements.len() <= MOST_ELEMENTS || kind == Ranging::AllIn)) else {
             return self.by_equations(frame);
         };
-        if is_nested {
+        if self.stand_in_within(arguments).is_some() {
             let mut sorted = terms.iter().enumerate().map(|(position, &term)| (term, kind.sort_at(position, sort)));
             let awaited = sorted.find_map(|(it, sort)| self.await_stand_in(it, sort, &frame, Builtin::RangingPending));
             return awaited.unwrap_or_else(|| self.by_equations(frame));
@@ -100,10 +99,7 @@ impl Machine {
     fn are_bounded(&mut self, variables: impl IntoIterator<Item = Word>) -> bool {
         variables.into_iter().all(|variable| match self.formula_of(variable) {
             Some(formula) if formula.relation(&self.store).is_some() => formula.is_bounded(&self.store),
-            Some(formula) => {
-                let sum = self.space().flatten(Sum::of(formula.0));
-                sum.terms.iter().all(|(_, unknown)| unknown.is_bounded(&self.store))
-            }
+            Some(formula) => self.flat_sum(formula).is_bounded(&self.store),
             None => true,
         })
     }
@@ -124,34 +120,13 @@ impl Machine {
         let value = match kind {
             Ranging::In => return self.confine(&terms[..1], [terms[1], terms[2]], sort),
             Ranging::AllIn => return self.confine(elements, [terms[1], terms[2]], sort),
-            Ranging::AllDifferent | Ranging::Circuit => {
-                let sums = self.flat_operands(elements, sort)?;
-                self.store.taint();
-                let mut space = self.space();
-                if kind == Ranging::Circuit {
-                    let unknowns = sums.into_iter().map(|sum| space.unknown_for(sum)).collect::<Result<Vec<_>, _>>()?;
-                    return space.circuit(&unknowns).map(|()| Word::TRUE);
-                }
-                let views = sums.into_iter().map(|sum| space.view_for(sum)).collect::<Result<Vec<_>, _>>()?;
-                for view in views.iter().filter(|_| sort == Sort::Number) {
-                    space.raise(view.unknown, &-view.offset)?;
-                }
-                return space.distinct(&views).map(|()| Word::TRUE);
+            Ranging::AllDifferent => return self.make_distinct(elements, sort).map(|()| Word::TRUE),
+            Ranging::Circuit => {
+                let successors = self.restricted_unknowns(elements, sort)?;
+                return self.space().circuit(&successors).map(|()| Word::TRUE);
             }
-            Ranging::Count => {
-                let (wanted, mut count) = (operand(self, 0)?, Sum::constant(0));
-                for element in self.flat_operands(elements, sort)? {
-                    let difference = self.space().tidy(element.minus(wanted.clone()));
-                    count = count.plus(Sum::of(self.space().reify(difference, Relation::Equal)?));
-                }
-                count
-            }
-            Ranging::Element => {
-                let (index, entries) = (self.operand(terms[0], Sort::Number)?, self.flat_operands(elements, sort)?);
-                self.state(index.clone().shifted(1 - IBig::from(entries.len())), Relation::AtMost)?;
-                let index = self.space().flatten(index);
-                self.space().element(index, entries)?
-            }
+            Ranging::Count => self.count_among(terms[0], elements, sort)?,
+            Ranging::Element => self.element_at(terms[0], elements, sort)?,
             _ => {
                 let (left, right) = (operand(self, 0)?, operand(self, 1)?);
                 match kind {
@@ -170,6 +145,40 @@ impl Machine {
         })
     }
 
+    /// An unknown for each term, for a constraint that is about to restrict them.
+    fn restricted_unknowns(&mut self, terms: &[Word], sort: Sort) -> Result<Vec<Unknown>, Empty> {
+        self.store.taint();
+        self.flat_operands(terms, sort)?.into_iter().map(|sum| self.space().unknown_for(sum)).collect()
+    }
+
+    fn make_distinct(&mut self, terms: &[Word], sort: Sort) -> Outcome {
+        let sums = self.flat_operands(terms, sort)?;
+        self.store.taint();
+        let mut space = self.space();
+        let views = sums.into_iter().map(|sum| space.view_for(sum)).collect::<Result<Vec<_>, _>>()?;
+        // The bounds of `B - A` alone do not show that it is a `number`, and values are counted between bounds.
+        for view in views.iter().filter(|_| sort == Sort::Number) {
+            space.raise(view.unknown, &-view.offset)?;
+        }
+        space.distinct(&views)
+    }
+
+    fn count_among(&mut self, wanted: Word, terms: &[Word], sort: Sort) -> Result<Sum, Empty> {
+        let (wanted, mut count) = (self.flat_operand(wanted, sort)?, Sum::constant(0));
+        for element in self.flat_operands(terms, sort)? {
+            let difference = self.space().tidy(element.minus(wanted.clone()));
+            count = count.plus(Sum::of(self.space().reify(difference, Relation::Equal)?));
+        }
+        Ok(count)
+    }
+
+    fn element_at(&mut self, index: Word, terms: &[Word], sort: Sort) -> Result<Sum, Empty> {
+        let (index, entries) = (self.operand(index, Sort::Number)?, self.flat_operands(terms, sort)?);
+        self.state(index.clone().shifted(1 - IBig::from(entries.len())), Relation::AtMost)?;
+        let index = self.space().flatten(index);
+        self.space().element(index, entries)
+    }
+
     /// Where a bound is itself unknown, the comparisons are noted as any others are.
     fn confine(&mut self, terms: &[Word], bounds: [Word; 2], sort: Sort) -> Result<Word, Empty> {
         let (low, high) = (self.operand(bounds[0], sort)?, self.operand(bounds[1], sort)?);
@@ -178,8 +187,7 @@ impl Machine {
             let sum = self.operand(term, sort)?;
             self.state(low.clone().minus(sum.clone()), Relation::AtMost)?;
             self.state(sum.clone().minus(high.clone()), Relation::AtMost)?;
-            let flat = self.space().flatten(sum);
-            if !is_bounded || !flat.terms.iter().all(|(_, unknown)| unknown.is_bounded(&self.store)) {
+            if !is_bounded || !self.space().flatten(sum).is_bounded(&self.store) {
                 [[bounds[0], term], [term, bounds[1]]].into_iter().for_each(|pair| self.note_order(pair, sort));
             }
         }
@@ -208,9 +216,7 @@ impl Machine {
             let values =
                 |row: Vec<Word>| Ok(Vec::from_iter(this.flat_operands(&row, sort)?.into_iter().map(|it| it.constant)));
             let rows = rows.into_iter().map(values).collect::<Result<_, _>>()?;
-            let sums = this.flat_operands(elements, sort)?;
-            this.store.taint();
-            let unknowns = sums.into_iter().map(|sum| this.space().unknown_for(sum)).collect::<Result<Vec<_>, _>>()?;
+            let unknowns = this.restricted_unknowns(elements, sort)?;
             this.space().allowed(&unknowns, rows).map(|()| Word::TRUE)
         })
     }

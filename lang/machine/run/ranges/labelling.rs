@@ -2,6 +2,8 @@
 //!
 //! In a search for the best answer, each step first asks the objective to better the best so far.
 
+use std::cmp::Reverse;
+
 use super::{Empty, Outcome};
 use crate::machine::code::Builtin;
 use crate::machine::run::constraints::Waiter;
@@ -155,19 +157,10 @@ impl Machine {
         }
         let unknowns = self.unknowns_for(terms, sort);
         if unknowns.as_ref().is_ok_and(|all| all.iter().any(|it| it.low::<Wide>(&self.store) == Wide::Below)) {
-            self.space().give_up();
-            self.ranges.woken.clear();
+            self.drop_work();
             return Err(Event::NoLowestValue);
         }
         self.begin_labelling(unknowns, Word::small(0))
-    }
-
-    fn call_at_end_of(&self, term: Word) -> Option<Word> {
-        let end = match self.store.inspect(term) {
-            (number, Shape::Object(header)) if header.zero().is_some() => self.store.read_number(number, None).0.rest?,
-            (other, _) => other,
-        };
-        matches!(self.store.inspect(end).1, Shape::Suspension(_)).then_some(end)
     }
 
     /// The variable of each term is bound when its unknown is fixed.
@@ -222,13 +215,17 @@ impl Machine {
         }
         let open = self.open_unknowns();
         let is_countable = |it: &Unknown| it.is_bounded(&self.store) || it.sort(&self.store) == Sort::Number;
-        let candidates = Vec::from_iter(open.iter().copied().filter(is_countable).take(MOST_CANDIDATES));
+        let mut candidates = Vec::from_iter(open.iter().copied().filter(is_countable).take(MOST_CANDIDATES));
         if !candidates.is_empty() {
+            // Of two ranges of one size, that with more constraints goes first.
+            candidates.sort_by_cached_key(|unknown| Reverse(unknown.degree(&self.store)));
             return Some(self.begin_labelling(Ok(candidates), SMALLEST_FIRST));
-        } else if self.space().refuse_cycles_among(&open).is_err() {
-            return Some(self.run_dry());
-        } else if !self.ranges.has_derived {
-            return None;
+        }
+        match self.space().refuse_cycles_among(&open).and_then(|()| self.space().solve_equations(&open)) {
+            Err(Empty) => return Some(self.run_dry()),
+            Ok(true) => return Some(self.propagate()),
+            Ok(false) if !self.ranges.has_derived => return None,
+            Ok(false) => {}
         }
         let mut variables = self.ranged_within(result, usize::MAX);
         for constraint in [Waiter::Derived, Waiter::Objective, Waiter::Origin].map(|kind| self.live(kind)).concat() {

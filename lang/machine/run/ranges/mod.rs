@@ -55,14 +55,20 @@ impl Machine {
         oldest.map(|constraint| Formula(self.subject(constraint)))
     }
 
-    /// The same, for a number that may be some successors of a variable.
-    fn formula_under(&self, number: Word) -> Option<Formula> {
-        match self.store.inspect(number) {
-            (_, Shape::Object(header)) if header.zero().is_some() => {
-                self.formula_of(self.store.read_number(number, None).0.rest?)
-            }
-            _ => self.formula_of(number),
+    /// What a number is some successors of, unless that is zero. Any other term is its own end.
+    fn end_of(&self, term: Word) -> Option<Word> {
+        match self.store.inspect(term) {
+            (number, Shape::Object(header)) if header.zero().is_some() => self.store.read_number(number, None).0.rest,
+            (other, _) => Some(other),
         }
+    }
+
+    fn formula_under(&self, term: Word) -> Option<Formula> {
+        self.formula_of(self.end_of(term)?)
+    }
+
+    fn call_at_end_of(&self, term: Word) -> Option<Word> {
+        self.end_of(term).filter(|&end| matches!(self.store.inspect(end).1, Shape::Suspension(_)))
     }
 
     /// A new variable for the formula that `formula` gives. It is as old as the header `like` says.
@@ -175,9 +181,14 @@ impl Machine {
 
     fn state(&mut self, sum: Sum<Word>, relation: Relation) -> Outcome {
         let sum = self.space().flatten(sum);
-        if self.space().decide(&sum, relation) != Some(true) {
-            self.restricts(&sum);
+        self.state_flat(sum, relation)
+    }
+
+    fn state_flat(&mut self, sum: Sum, relation: Relation) -> Outcome {
+        if self.space().decide(&sum, relation) == Some(true) {
+            return Ok(());
         }
+        self.restricts(&sum);
         self.space().state(sum, relation)
     }
 
@@ -188,9 +199,13 @@ impl Machine {
         self.propagate()
     }
 
-    fn run_dry(&mut self) -> Next {
+    fn drop_work(&mut self) {
         self.space().give_up();
         self.ranges.woken.clear();
+    }
+
+    fn run_dry(&mut self) -> Next {
+        self.drop_work();
         if std::mem::take(&mut self.ranges.solver.has_overflowed) {
             return Err(Event::OutOfMemory);
         }

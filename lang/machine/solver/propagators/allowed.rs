@@ -2,8 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::{IS_NARROW, Kind, Propagator};
-use crate::machine::solver::range::Interest;
+use super::{CHANGES, IS_NARROW, Kind, Propagator};
 use crate::machine::solver::scalar::as_small;
 use crate::machine::solver::{Empty, Outcome, Scalar, Space, Unknown, Wide};
 use crate::machine::word::Word;
@@ -21,7 +20,7 @@ impl Space<'_> {
         let operands = Vec::from_iter(unknowns.iter().map(|unknown| unknown.0).chain([list]));
         let propagator = self.make(Kind::Allowed, &operands);
         propagator.set_flag(self.store, IS_NARROW, is_narrow);
-        self.start(propagator, unknowns, Interest::Change)
+        self.start(propagator, unknowns, CHANGES)
     }
 
     pub(super) fn run_allowed<N: Scalar>(&mut self, propagator: Propagator) -> Outcome {

@@ -2,7 +2,7 @@
 //!
 //! Where values are scarce, it also counts them. If there are just enough, one that fits only one place goes there.
 
-use super::{IS_NARROW, Kind, LARGEST_FACTOR, Propagator, View, is_within};
+use super::{CHANGES, IS_NARROW, Kind, LARGEST_FACTOR, Propagator, View, is_within};
 use crate::machine::solver::range::Interest;
 use crate::machine::solver::scalar::small_word;
 use crate::machine::solver::{Empty, Outcome, Scalar, Space, Unknown, Wide};
@@ -14,8 +14,8 @@ const FIRST_VIEW: usize = 1;
 
 #[inline]
 fn view(store: &Store, propagator: Propagator, position: usize) -> View {
-    let [unknown, offset] = [0, 1].map(|index| propagator.operand(store, FIRST_VIEW + 2 * position + index));
-    View { unknown: Unknown(unknown), offset: i64::read(store, offset) }
+    let operand = |index| propagator.operand(store, FIRST_VIEW + 2 * position + index);
+    View { unknown: Unknown(operand(0)), offset: i64::read(store, operand(1)) }
 }
 
 impl Space<'_> {
@@ -48,13 +48,14 @@ impl Space<'_> {
         let (fixed, open): (Vec<usize>, Vec<usize>) =
             (0..views.len()).partition(|&position| views[position].unknown.is_fixed(self.store));
         for position in open {
+            self.has_bits(views[position].unknown);
             self.watch(views[position].unknown, Interest::Distinct, &[propagator.0, Word::small(position as u64)]);
         }
         for position in fixed {
             self.remove_from_others(propagator, position, &views[position].unknown.low::<Wide>(self.store))?;
         }
         let unknowns = Vec::from_iter(views.iter().map(|view| view.unknown));
-        if counts { self.start(propagator, &unknowns, Interest::Change) } else { Ok(()) }
+        if counts { self.start(propagator, &unknowns, CHANGES) } else { Ok(()) }
     }
 
     #[inline]
@@ -76,7 +77,7 @@ impl Space<'_> {
         self.store.charge(count);
         for position in (0..count).filter(|&position| position != own) {
             let View { unknown, offset } = view(self.store, propagator, position);
-            self.remove(unknown, &taken.shifted(-offset))?;
+            self.remove_each(unknown, &taken.shifted(-offset), 1)?;
         }
         Ok(())
     }

@@ -1,7 +1,6 @@
 //! `element(i, xs) = z`. It removes each index whose entry cannot be the result, and bounds that by the others.
 
-use super::{IS_NARROW, Kind, Propagator};
-use crate::machine::solver::range::Interest;
+use super::{BOUNDS, CHANGES, IS_NARROW, Kind, Propagator};
 use crate::machine::solver::scalar::as_small;
 use crate::machine::solver::{Empty, Outcome, Scalar, Space, Sum, Unknown, Wide};
 
@@ -23,10 +22,10 @@ impl Space<'_> {
         let propagator = self.make(Kind::Element, &operands);
         for &entry in &operands[FIRST_ENTRY..] {
             let unknown = Unknown::of(self.store, entry);
-            unknown.into_iter().for_each(|unknown| self.watch(unknown, Interest::Bounds, &[propagator.0]));
+            self.subscribe(propagator, unknown.as_slice(), BOUNDS);
             is_narrow &= as_small(entry).is_some() || unknown.is_some_and(|it| it.small_bounds(self.store).is_some());
         }
-        self.start(propagator, &[index, result], Interest::Change)?;
+        self.start(propagator, &[index, result], CHANGES)?;
         propagator.set_flag(self.store, IS_NARROW, is_narrow);
         Ok(Sum::of(result))
     }

@@ -1,6 +1,6 @@
 //! `Σ aᵢxᵢ + c` is at most, equal to or different from zero, or an unknown says whether it is. It prunes bounds.
 
-use super::{IS_NARROW, Kind, Propagator};
+use super::{BOUNDS, CHANGES, IS_NARROW, Kind, Propagator};
 use crate::machine::solver::range::Interest;
 use crate::machine::solver::scalar::as_small;
 use crate::machine::solver::{Empty, Outcome, Relation, Scalar, Space, Sum, Unknown, Wide};
@@ -17,27 +17,24 @@ const CONSTANT: usize = 2;
 const MOST_BITS: usize = 60;
 
 /// One end of the values of a sum: what its finite terms add up to, and how many others it has.
-struct End<N> {
-    total: N,
+struct End {
+    total: Wide,
     infinite: usize,
 }
 
-impl<N: Scalar> End<N> {
-    #[inline]
-    fn add(&mut self, term: &N) {
+impl End {
+    fn add(&mut self, term: &Wide) {
         match term.is_finite() {
             true => self.total = self.total.plus(term),
             false => self.infinite += 1,
         }
     }
 
-    #[inline]
-    fn value(&self) -> Option<&N> {
+    fn value(&self) -> Option<&Wide> {
         (self.infinite == 0).then_some(&self.total)
     }
 
-    #[inline]
-    fn without(&self, term: &N) -> Option<N> {
+    fn without(&self, term: &Wide) -> Option<Wide> {
         match term.is_finite() {
             true => self.value().map(|total| total.minus(term)),
             false => (self.infinite == 1).then(|| self.total.clone()),
@@ -55,7 +52,7 @@ fn terms(store: &Store, propagator: Propagator) -> &[[Word; 2]] {
 fn read_term<N: Scalar>(store: &Store, [coefficient, unknown]: [Word; 2]) -> (N, N, N) {
     let (coefficient, (low, high)) = (N::read(store, coefficient), Unknown(unknown).bounds::<N>(store));
     let (this, that) = (low.times(&coefficient), high.times(&coefficient));
-    if this <= that { (coefficient, this, that) } else { (coefficient, that, this) }
+    (coefficient, this.clone().min(that.clone()), this.max(that))
 }
 
 impl Space<'_> {
@@ -73,7 +70,15 @@ impl Space<'_> {
         let propagator = self.make(Kind::Linear, &operands);
         let unknowns = Vec::from_iter(sum.terms.iter().map(|&(_, unknown)| unknown).chain(truth));
         let sees_holes = truth.is_some() && relation != Relation::AtMost && sum.terms.len() <= 2;
-        self.start(propagator, &unknowns, if sees_holes { Interest::Change } else { Interest::Bounds })?;
+        if truth.is_none() && relation == Relation::AtMost {
+            for (coefficient, unknown) in &sum.terms {
+                let interest = if coefficient.signum().is_one() { Interest::Low } else { Interest::High };
+                self.subscribe(propagator, &[*unknown], &[interest]);
+            }
+            self.start(propagator, &[], &[])?;
+        } else {
+            self.start(propagator, &unknowns, if sees_holes { CHANGES } else { BOUNDS })?;
+        }
 
         let store = &*self.store;
         let magnitude = |&term: &[Word; 2]| {
@@ -88,7 +93,7 @@ impl Space<'_> {
     }
 
     /// Its relation, and whether that must hold or must not. `None` while that is open.
-    #[inline]
+    #[inline(always)]
     fn stance(&self, propagator: Propagator) -> (Relation, Option<bool>) {
         let relation = Relation::ALL[propagator.operand(self.store, RELATION).small_value() as usize];
         let holds = match Unknown(propagator.operand(self.store, TRUTH)) {
@@ -110,62 +115,95 @@ impl Space<'_> {
         Some(if holds? { (sum, relation) } else { relation.denied(sum) })
     }
 
-    #[inline(never)]
-    pub(super) fn run_linear<N: Scalar>(&mut self, propagator: Propagator) -> Result<bool, Empty> {
-        let constant = N::read(self.store, propagator.operand(self.store, CONSTANT));
-        let (mut least, mut most) =
-            (End { total: constant.clone(), infinite: 0 }, End { total: constant, infinite: 0 });
-        let mut widest = N::from(0);
-        for &term in terms(self.store, propagator) {
-            let (_, low, high) = read_term::<N>(self.store, term);
-            least.add(&low);
-            most.add(&high);
-            widest = widest.max(high.minus(&low));
+    /// What is left to do once its ends are known: whether the sum is at most zero, and what it is at least.
+    #[inline(always)]
+    fn limits<N: Scalar>(&mut self, propagator: Propagator, ends: [Option<&N>; 2]) -> Result<(bool, Option<N>), Empty> {
+        match self.stance(propagator) {
+            (relation, None) => self.judge(propagator, relation, ends).map(|()| (false, None)),
+            (Relation::AtMost, Some(true)) => Ok((true, None)),
+            (Relation::AtMost, Some(false)) => Ok((false, Some(1.into()))),
+            (relation, Some(holds)) if holds == (relation == Relation::Equal) => Ok((true, Some(0.into()))),
+            _ => self.avoid_zero::<N>(propagator).map(|()| (false, None)),
         }
-        let (is_capped, floor) = match self.stance(propagator) {
-            (relation, None) => return self.judge(propagator, relation, [&least, &most]).map(|()| true),
-            (Relation::AtMost, Some(true)) => (true, None),
-            (Relation::AtMost, Some(false)) => (false, Some(N::from(1))),
-            (relation, Some(holds)) if holds == (relation == Relation::Equal) => (true, Some(N::from(0))),
-            _ => return self.avoid_zero::<N>(propagator).map(|()| true),
-        };
-        let room_above = least.value().map(N::negated).filter(|_| is_capped);
-        let room_below = most.value().zip(floor.as_ref()).map(|(most, floor)| most.minus(floor));
-        if [&room_above, &room_below].into_iter().flatten().any(|room| room.sign().is_lt()) {
+    }
+
+    /// No term may lie further from one of its ends than the sum has room for.
+    #[inline(always)]
+    pub(super) fn run_narrow_linear(&mut self, propagator: Propagator) -> Result<bool, Empty> {
+        const ENDLESS: i64 = 1 << (MOST_BITS + 2);
+        let constant = i64::read(self.store, propagator.operand(self.store, CONSTANT));
+        let (mut least, mut most, mut widest) = (constant, constant, 0);
+        let count = terms(self.store, propagator).len();
+        for &term in terms(self.store, propagator) {
+            let (_, low, high) = read_term::<i64>(self.store, term);
+            (least, most, widest) = (least + low, most + high, widest.max(high - low));
+        }
+        let (is_capped, floor) = self.limits(propagator, [Some(&least), Some(&most)])?;
+        let (above, below) = (if is_capped { -least } else { ENDLESS }, floor.map_or(ENDLESS, |floor| most - floor));
+        let room = above.min(below);
+        if room < 0 {
             return Err(Empty);
-        } else if widest.is_finite() && [room_above, room_below].into_iter().flatten().all(|room| room >= widest) {
+        } else if room >= widest {
             return Ok(true);
         }
 
         // One pass is enough, unless a bound of an equation lands further in than it was sent.
-        let (mut is_exact, changes) = (true, self.solver.changes);
+        let mut is_exact = true;
+        for index in 0..count {
+            let [coefficient, unknown] = terms(self.store, propagator)[index];
+            let (coefficient, (low, high)) =
+                (i64::read(self.store, coefficient), Unknown(unknown).bounds::<i64>(self.store));
+            let scale = coefficient.abs();
+            if (high - low) * scale > room {
+                let (mut up, mut down) = if coefficient > 0 { (above, below) } else { (below, above) };
+                if scale > 1 {
+                    (up, down, is_exact) = (up / scale, down / scale, false);
+                }
+                is_exact &= self.tighten(Unknown(unknown), low.max(high - down), high.min(low + up))?;
+            }
+        }
+        self.store.charge(count);
+        Ok(is_exact || !is_capped || floor.is_none())
+    }
+
+    /// The same, where numbers may have any size, and ranges no end.
+    pub(super) fn run_wide_linear(&mut self, propagator: Propagator) -> Result<bool, Empty> {
+        let constant = Wide::read(self.store, propagator.operand(self.store, CONSTANT));
+        let (mut least, mut most) =
+            (End { total: constant.clone(), infinite: 0 }, End { total: constant, infinite: 0 });
+        for &term in terms(self.store, propagator) {
+            let (_, low, high) = read_term::<Wide>(self.store, term);
+            least.add(&low);
+            most.add(&high);
+        }
+        let (is_capped, floor) = self.limits(propagator, [least.value(), most.value()])?;
+        let is_too_high = is_capped && least.value().is_some_and(|least| least.sign().is_gt());
+        if is_too_high || most.value().zip(floor.as_ref()).is_some_and(|(most, floor)| most < floor) {
+            return Err(Empty);
+        }
+        let changes = self.solver.changes;
         for index in 0..terms(self.store, propagator).len() {
             let term = terms(self.store, propagator)[index];
-            let ((coefficient, low, high), unknown) = (read_term::<N>(self.store, term), Unknown(term[1]));
+            let ((coefficient, low, high), unknown) = (read_term::<Wide>(self.store, term), Unknown(term[1]));
             if is_capped && let Some(limit) = least.without(&low).map(|rest| rest.negated()).filter(|it| *it < high) {
-                is_exact &= self.cap(unknown, &coefficient, &limit)?;
+                self.cap(unknown, &coefficient, &limit)?;
             }
             if let Some(floor) = &floor
                 && let Some(limit) = most.without(&high).map(|rest| floor.minus(&rest)).filter(|it| *it > low)
             {
-                is_exact &= self.cap(unknown, &coefficient.negated(), &limit.negated())?;
+                self.cap(unknown, &coefficient.negated(), &limit.negated())?;
             }
         }
         self.store.charge(terms(self.store, propagator).len());
-        Ok(!is_capped || floor.is_none() || is_exact && widest.is_finite() || self.solver.changes == changes)
+        Ok(!is_capped || floor.is_none() || self.solver.changes == changes)
     }
 
-    /// Makes `coefficient × unknown <= limit`, and tells whether it can then be just that.
-    #[inline(always)]
-    fn cap<N: Scalar>(&mut self, unknown: Unknown, coefficient: &N, limit: &N) -> Result<bool, Empty> {
-        let bound: N = if coefficient.sign().is_gt() {
-            self.lower(unknown, &limit.floor_div(coefficient))?;
-            unknown.high(self.store)
-        } else {
-            self.raise(unknown, &limit.ceil_div(coefficient))?;
-            unknown.low(self.store)
-        };
-        Ok(bound.times(coefficient) == *limit)
+    /// Makes `coefficient × unknown <= limit`.
+    fn cap(&mut self, unknown: Unknown, coefficient: &Wide, limit: &Wide) -> Outcome {
+        match coefficient.sign().is_gt() {
+            true => self.lower(unknown, &limit.floor_div(coefficient)),
+            false => self.raise(unknown, &limit.ceil_div(coefficient)),
+        }
     }
 
     /// If at most one unknown is not fixed: its term, and what the others and the constant add up to.
@@ -195,8 +233,8 @@ impl Space<'_> {
 
     /// Fixes the truth, if the ranges tell it.
     #[inline(never)]
-    fn judge<N: Scalar>(&mut self, propagator: Propagator, relation: Relation, [least, most]: [&End<N>; 2]) -> Outcome {
-        let [least, most] = [least, most].map(|end| end.value().map(N::sign));
+    fn judge<N: Scalar>(&mut self, propagator: Propagator, relation: Relation, ends: [Option<&N>; 2]) -> Outcome {
+        let (least, most) = (ends[0].map(N::sign), ends[1].map(N::sign));
         let holds = match relation {
             _ if least.is_some_and(|sign| sign.is_gt()) => relation == Relation::Differ,
             Relation::AtMost if most.is_some_and(|sign| sign.is_le()) => true,

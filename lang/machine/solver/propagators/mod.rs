@@ -29,6 +29,9 @@ const FIRST_OPERAND: usize = 3;
 /// A product of two numbers within this fits an `i64`, with room to spare.
 const LARGEST_FACTOR: i64 = 1 << 30;
 
+const BOUNDS: &[Interest] = &[Interest::Low, Interest::High];
+const CHANGES: &[Interest] = &[Interest::Change];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     Linear,
@@ -112,7 +115,7 @@ impl Space<'_> {
     /// Makes a propagator on `unknowns` alone, and runs it once, which gives its result a range.
     fn post(&mut self, kind: Kind, unknowns: &[Unknown]) -> Outcome {
         let propagator = self.make(kind, &Vec::from_iter(unknowns.iter().map(|unknown| unknown.0)));
-        self.start(propagator, unknowns, Interest::Bounds)?;
+        self.start(propagator, unknowns, if kind == Kind::Circuit { CHANGES } else { BOUNDS })?;
         let largest = |index: usize| match (kind, index) {
             (Kind::Product, 0 | 1) | (Kind::Square, 0) => LARGEST_FACTOR,
             _ => i64::MAX,
@@ -123,8 +126,14 @@ impl Space<'_> {
         Ok(())
     }
 
-    fn start(&mut self, propagator: Propagator, unknowns: &[Unknown], interest: Interest) -> Outcome {
-        unknowns.iter().for_each(|&unknown| self.watch(unknown, interest, &[propagator.0]));
+    fn subscribe(&mut self, propagator: Propagator, unknowns: &[Unknown], interests: &[Interest]) {
+        for &interest in interests {
+            unknowns.iter().for_each(|&unknown| self.watch(unknown, interest, &[propagator.0]));
+        }
+    }
+
+    fn start(&mut self, propagator: Propagator, unknowns: &[Unknown], interests: &[Interest]) -> Outcome {
+        self.subscribe(propagator, unknowns, interests);
         propagator.set_queued(self.store, true);
         self.run(propagator)
     }
@@ -132,11 +141,17 @@ impl Space<'_> {
     #[inline(always)]
     pub(super) fn enqueue(&mut self, propagator: Propagator) {
         let &[kind, is_queued] = self.store.memory.words_of(propagator.0);
-        if is_queued == Word::FALSE {
-            propagator.set_queued(self.store, true);
-            let is_costly = kind.0 >= Word::small(Kind::Distinct as u64).0;
-            (if is_costly { &mut self.solver.late } else { &mut self.solver.queue }).push_back(propagator);
-        }
+        propagator.set_queued(self.store, true);
+        let is_costly = kind.0 >= Word::small(Kind::Distinct as u64).0;
+        let queue = if is_costly { &mut self.solver.late } else { &mut self.solver.queue };
+        queue.push_if(is_queued == Word::FALSE, propagator);
+    }
+
+    #[inline(always)]
+    pub(super) fn enqueue_cheap(&mut self, propagator: Propagator) {
+        let is_queued = self.store.field(propagator.0, IS_QUEUED);
+        propagator.set_queued(self.store, true);
+        self.solver.queue.push_if(is_queued == Word::FALSE, propagator);
     }
 
     /// It counts as queued while it runs, so its own changes wake it only if it says that it has more to do.
@@ -146,7 +161,7 @@ impl Space<'_> {
         self.store.count_steps(1);
         let &[kind, _, is_narrow] = self.store.memory.words_of(propagator.0);
         let is_at_fixpoint = match is_narrow {
-            Word::TRUE if kind == Word::small(Kind::Linear as u64) => self.run_linear::<i64>(propagator),
+            Word::TRUE if kind == Word::small(Kind::Linear as u64) => self.run_narrow_linear(propagator),
             Word::TRUE => self.run_on::<i64>(propagator),
             _ => self.run_on::<Wide>(propagator),
         };
@@ -161,7 +176,7 @@ impl Space<'_> {
     fn run_on<N: Scalar>(&mut self, propagator: Propagator) -> Result<bool, Empty> {
         let changes = self.solver.changes;
         match propagator.kind(self.store) {
-            Kind::Linear => return self.run_linear::<N>(propagator),
+            Kind::Linear => return self.run_wide_linear(propagator),
             Kind::Square => return self.run_even::<N>(propagator.unknowns(self.store), 2),
             Kind::Absolute => return self.run_even::<N>(propagator.unknowns(self.store), 1),
             Kind::Product => self.run_product::<N>(propagator.unknowns(self.store)),

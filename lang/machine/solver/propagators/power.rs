@@ -62,8 +62,10 @@ impl Space<'_> {
     /// `abs(x) ^ degree = z`.
     #[inline]
     pub(super) fn run_even<N: Scalar>(&mut self, [x, z]: [Unknown; 2], degree: usize) -> Result<bool, Empty> {
-        self.raise(z, &0)?;
         let (low, high) = z.bounds::<N>(self.store);
+        if high.sign().is_lt() {
+            return Err(Empty);
+        }
         self.confine_magnitude(x, &root_above(&low, degree), &high.root(degree))?;
         let ((least, most), changes) = (self.magnitudes::<N>(x), self.solver.changes);
         let (least, most) = (least.power(degree), most.power(degree));

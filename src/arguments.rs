@@ -246,6 +246,9 @@ pub struct Check {
     /// Count non-termination, missing cases and other warnings as errors
     #[arg(long)]
     pub deny_warnings: bool,
+    /// The steps that the hard claims share [default: 5000000]
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
     #[command(flatten)]
     pub imports: Imports,
     #[command(flatten)]

@@ -10,17 +10,22 @@ const MOST_REPLAY_BYTES: u64 = 256 << 20;
 
 pub struct Budget {
     meter: Meter,
+    steps: Option<u64>,
     held: Cell<u64>,
     stop: Cell<Option<Outcome>>,
 }
 
 impl Budget {
-    /// Takes the limits on time and memory, and the interrupt.
+    /// Takes the limits on time and memory, the steps for hard claims, and the interrupt.
     pub fn new(limits: &Options) -> Budget {
         let (time, memory, interrupt) = (limits.time, limits.memory, limits.interrupt.clone());
         let meter = Meter::new(Options { time, memory, interrupt, ..Options::default() });
         meter.fit_address_space();
-        Budget { meter, held: Cell::new(0), stop: Cell::new(None) }
+        Budget { meter, steps: limits.steps, held: Cell::new(0), stop: Cell::new(None) }
+    }
+
+    pub fn steps(&self) -> Option<u64> {
+        self.steps
     }
 
     /// Whether there is time for `work` more, in nodes visited.

@@ -79,8 +79,7 @@ impl<'a> Checker<'a> {
                     | (Property::Completeness, FunctionKind::Relation)
             )
         };
-        let finding =
-            |property| Finding { property, subject: function.name.clone(), verdict: self.worst(property, instances) };
+        let finding = |property| Finding::new(property, &function.name, self.worst(property, instances));
         [Property::Confluence, Property::Termination, Property::Completeness]
             .into_iter()
             .filter(is_asked)
@@ -167,6 +166,11 @@ impl<'a> Checker<'a> {
     /// False also if it has not been checked yet.
     pub(super) fn is_proved(&self, property: Property, id: FunId) -> bool {
         self.verdicts.get(&(property, id)).is_some_and(Verdict::is_yes)
+    }
+
+    /// That of a callee is lower, unless they are recursive.
+    pub(super) fn group_of(&self, id: FunId) -> usize {
+        self.group_of[id.0]
     }
 
     pub(super) fn are_recursive(&self, this: FunId, that: FunId) -> bool {

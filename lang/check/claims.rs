@@ -1,29 +1,21 @@
-//! Lemmas and properties: a small counterexample, or else a proof by induction.
+//! Lemmas and properties. What is cheap is tried on all of them first, and those that are left share a budget.
 
 use super::checker::{beyond_reach, has_binders};
 use super::completeness::divides_safely;
-use super::proof::{Fact, Prover, Sequent, Simplifier, as_fact, conditional, fact, guarded};
+use super::explanation::{Explanation, show_statement};
+use super::proof::{LemmaId, PathOrder, Prover, Source, Statement};
 use super::{Checker, Finding, Property, Verdict};
-use crate::driver::Strategy;
-use crate::rules::print::Printer;
-use crate::rules::{Binding, Claim, FunctionKind, Goal, Rule, Substitution, Term, Variable};
-use crate::text::{Code, Problem};
+use crate::rules::{Binding, Claim, FunId, Rule, Substitution, Term, Variable};
 
-const CANDIDATES: usize = 2000;
-const EVALUATION_FUEL: usize = 20_000;
-const SEARCH_FUEL: usize = 1_500_000;
-const MOST_REPLAYS: usize = 300;
-/// How many it counts for to replay an instance that was too costly to simplify.
-const LONG_REPLAY: usize = 25;
-const REPLAY_STEPS: u64 = 100_000;
-const PROOF_FUEL: usize = 150_000;
-const MOST_NESTED_INDUCTIONS: usize = 3;
-
-fn formula(equation: &Rule) -> Term {
-    let (conclusion, value) = as_fact(&(equation.left.clone(), equation.right.clone()));
-    let conclusion = if value { conclusion } else { conditional(conclusion, Term::boole(false), Term::boole(true)) };
-    guarded(&equation.conditions.iter().filter_map(fact).collect::<Vec<Fact>>(), conclusion, &Term::boole(true))
-}
+/// What the hard claims of a run share, unless the limits say otherwise. A step is one of simplification.
+const HARD_STEPS: u64 = 5_000_000;
+/// Beside each such step, a claim gets so many of narrowing, and so many nodes of random tests.
+const NARROWING_PER_STEP: u64 = 3;
+const TESTING_PER_STEP: u64 = 2;
+/// The part of those that is spent before a proof is looked for.
+const FIRST_SHARE: u64 = 16;
+const EASY_STEPS: usize = 80_000;
+const STUDY_STEPS: usize = 200_000;
 
 /// Whether it can be used from left to right without going on for ever at once.
 fn is_orientable(equation: &Rule) -> bool {
@@ -37,59 +29,171 @@ fn is_orientable(equation: &Rule) -> bool {
     equation.left.as_function().is_some() && !grows && equation.body().all(|term| is_known(term) && !repeats(term))
 }
 
-impl Checker<'_> {
+/// A claim, with what is known of it so far.
+struct Task<'c> {
+    claim: &'c Claim,
+    verdict: Option<Verdict>,
+    /// Why no proof is possible or has been found.
+    doubt: Option<Verdict>,
+    may_be_proved: bool,
+    lemmas: Vec<String>,
+}
+
+impl Task<'_> {
+    fn awaits_proof(&self) -> bool {
+        self.verdict.is_none() && self.may_be_proved
+    }
+}
+
+impl<'a> Checker<'a> {
     /// A claim may use any other that has been proved, whatever their order. `progress` hears of each attempt.
     pub fn claims(&mut self, claims: &[&Claim], progress: &mut dyn FnMut(&str)) -> Vec<Finding> {
-        let mut verdicts: Vec<Option<Verdict>> = Vec::new();
+        let mut tasks = Vec::new();
         for claim in claims {
             progress(&claim.name);
             let verdict = self.nested_search_of(claim);
-            let verdict = verdict.or_else(|| claim.equations.iter().find_map(|equation| self.refute(claim, equation)));
-            verdicts.push(verdict.or_else(|| self.obstacle(claim)));
+            let verdict = verdict.or_else(|| claim.equations.iter().find_map(|it| self.refute_small(claim, it)));
+            let doubt = verdict.is_none().then(|| self.obstacle(claim)).flatten();
+            tasks.push(Task { claim, may_be_proved: doubt.is_none(), verdict, doubt, lemmas: Vec::new() });
         }
-        let (mut proved, mut tried_with): (Vec<Rule>, _) = (Vec::new(), vec![None; claims.len()]);
-        while let Some(index) = (0..claims.len())
-            .filter(|&index| verdicts[index].is_none() && tried_with[index] != Some(proved.len()))
-            .min_by_key(|&index| tried_with[index])
-        {
-            progress(&claims[index].name);
-            tried_with[index] = Some(proved.len());
-            let methods: Option<Vec<bool>> =
-                claims[index].equations.iter().map(|equation| self.prove(equation, &proved)).collect();
-            if let Some(inductions) = methods {
-                let is_usable = |equation: &&Rule| is_orientable(equation) && equation.fits_every_type(self.system);
-                proved.extend(claims[index].equations.iter().filter(is_usable).cloned());
-                let method = if inductions.contains(&true) { "induction" } else { "simplification and case analysis" };
-                let mut variables = claims[index].equations.iter().flat_map(|equation| &equation.variables);
-                let is_open = |variable: &Variable| variable.binding != Binding::Name;
-                let proviso = match variables.any(|own| is_open(own) && self.system.holds_functions(&own.ty)) {
-                    true => ", and this assumes the same of those that its variables stand for",
-                    false => "",
-                };
-                verdicts[index] = Some(Verdict::Yes(format!(
-                    "proved by {method}; the functions in it are confluent, terminating and complete{proviso}"
-                )));
+        let mut prover = self.prover_for(&tasks);
+        self.prove_easy(&mut prover, &mut tasks, progress);
+        let mut left = self.budget.steps().unwrap_or(HARD_STEPS);
+        for index in 0..tasks.len() {
+            let open = tasks[index..].iter().filter(|task| task.verdict.is_none()).count() as u64;
+            if tasks[index].verdict.is_none() && self.budget.stop().is_none() {
+                left -= self.settle_hard(&mut prover, &mut tasks[index], left / open, progress);
+                if tasks[index].verdict.as_ref().is_some_and(Verdict::is_yes) {
+                    self.prove_easy(&mut prover, &mut tasks, progress);
+                }
             }
         }
-        let unsettled = || {
-            Verdict::Maybe(
-                "no small counterexample, and no proof within the budget; a simpler claim may lead to it".to_owned(),
-            )
-        };
         let mut findings = Vec::new();
-        for (claim, verdict) in claims.iter().zip(verdicts) {
-            findings.push(Finding {
-                property: Property::Claim,
-                subject: claim.name.clone(),
-                verdict: verdict.unwrap_or_else(unsettled),
-            });
-            findings.extend(claim.is_lemma.then(|| Finding {
-                property: Property::Termination,
-                subject: claim.name.clone(),
-                verdict: self.nested_search_of(claim).unwrap_or_else(|| self.lemma_termination(claim)),
-            }));
+        for Task { claim, verdict, doubt, lemmas, .. } in tasks {
+            let verdict = verdict.or(doubt).unwrap_or(Verdict::Maybe(String::new()));
+            findings.push(Finding { lemmas, ..Finding::new(Property::Claim, &claim.name, verdict) });
+            if claim.is_lemma {
+                let verdict = self.nested_search_of(claim).unwrap_or_else(|| self.lemma_termination(claim));
+                findings.push(Finding::new(Property::Termination, &claim.name, verdict));
+            }
         }
         findings
+    }
+
+    /// Whether it is proved when no counterexample is looked for.
+    #[cfg(test)]
+    pub fn proves(&mut self, claim: &Claim, fuel: usize) -> bool {
+        let may_be_proved = self.obstacle(claim).is_none();
+        let mut tasks = [Task { claim, may_be_proved, verdict: None, doubt: None, lemmas: Vec::new() }];
+        let mut prover = self.prover_for(&tasks);
+        may_be_proved.then(|| self.prove(&mut prover, &mut tasks[0], fuel, true));
+        tasks[0].verdict.is_some()
+    }
+
+    fn prover_for(&mut self, tasks: &[Task]) -> Prover<'a> {
+        let equations = tasks.iter().filter(|task| task.awaits_proof()).flat_map(|task| &task.claim.equations);
+        let mut formulas = Vec::from_iter(equations.map(|equation| Statement::of_rule(equation).formula()));
+        if !formulas.is_empty() {
+            formulas.extend([FunId::APPEND, FunId::ADD].map(|id| Term::call(id, Vec::new())));
+            self.check_all(&formulas);
+        }
+        let mut functions = Vec::from_iter(self.system.reachable(&formulas));
+        functions.sort_by_key(|&id| self.group_of(id));
+        let mut prover = Prover::new(self.system, self.budget, 0);
+        let theory = &mut prover.simplifier.theory;
+        theory.order = PathOrder::new(self.system, &functions);
+        let is_recursive = |&id: &FunId| self.system.callees(id).any(|callee| self.are_recursive(id, callee));
+        theory.recursive.extend(functions.iter().copied().filter(is_recursive));
+        let properties = [Property::Termination, Property::Confluence, Property::Completeness];
+        functions.retain(|&id| properties.iter().all(|&property| self.verdict(property, id).is_yes()));
+        theory.total.extend(functions.iter().map(|&id| (id, self.group_of(id))));
+        prover.study_all(&functions, STUDY_STEPS);
+        prover
+    }
+
+    /// Goes round until no further claim is proved.
+    fn prove_easy(&self, prover: &mut Prover, tasks: &mut [Task], progress: &mut dyn FnMut(&str)) {
+        let (mut proved, mut tried_with) = (0, vec![None; tasks.len()]);
+        while let Some(index) = (0..tasks.len())
+            .filter(|&index| tasks[index].awaits_proof() && tried_with[index] != Some(proved))
+            .min_by_key(|&index| tried_with[index])
+            .filter(|_| self.budget.stop().is_none())
+        {
+            progress(&tasks[index].claim.name);
+            tried_with[index] = Some(proved);
+            self.prove(prover, &mut tasks[index], EASY_STEPS, false);
+            proved += usize::from(tasks[index].verdict.is_some());
+        }
+    }
+
+    /// Tells how many of its `steps` it has used.
+    fn settle_hard(&mut self, prover: &mut Prover, task: &mut Task, steps: u64, progress: &mut dyn FnMut(&str)) -> u64 {
+        let (claim, mut used) = (task.claim, steps / FIRST_SHARE);
+        progress(&format!("{}: looking for a counterexample", claim.name));
+        task.verdict = self.refute(claim, used);
+        if task.awaits_proof() {
+            progress(&format!("{}: looking for lemmas", claim.name));
+            used += self.prove(prover, task, (steps - used) as usize, true) as u64;
+        }
+        if task.verdict.is_some() {
+            return used;
+        }
+        progress(&format!("{}: looking for a larger counterexample", claim.name));
+        task.verdict = self.refute(claim, steps);
+        steps
+    }
+
+    fn refute(&mut self, claim: &Claim, steps: u64) -> Option<Verdict> {
+        let steps = steps / claim.equations.len().max(1) as u64;
+        claim.equations.iter().find_map(|equation| {
+            let verdict = self.refute_at_random(claim, equation, steps.saturating_mul(TESTING_PER_STEP) as usize);
+            verdict.or_else(|| self.refute_by_narrowing(claim, equation, steps.saturating_mul(NARROWING_PER_STEP)))
+        })
+    }
+
+    /// Tells how much of its `fuel` it has used.
+    fn prove(&self, prover: &mut Prover, task: &mut Task, fuel: usize, explores: bool) -> usize {
+        let (equations, mut left) = (&task.claim.equations, fuel);
+        let (mut used, mut needs_induction) = (Vec::<LemmaId>::new(), false);
+        for equation in equations {
+            let lemmas = prover.prove_claim(
+                &Statement::of_rule(equation).canonical(),
+                if explores { left } else { fuel },
+                explores,
+            );
+            left = prover.simplifier.fuel;
+            let Some(lemmas) = lemmas else {
+                let place = prover
+                    .stuck
+                    .as_ref()
+                    .map(|stuck| format!("; it got stuck at `{}`", show_statement(self.system, &stuck.canonical())));
+                let doubt = format!("no counterexample, and no proof within the budget{}", place.unwrap_or_default());
+                task.doubt = Some(Verdict::Maybe(doubt));
+                return fuel - left;
+            };
+            used.extend(lemmas);
+            needs_induction |= prover.used_induction;
+        }
+        let theory = &mut prover.simplifier.theory;
+        let Explanation { means, lemmas } = Explanation::new(self.system, theory, &task.claim.name, &used);
+        for equation in equations {
+            let statement = Statement::of_rule(equation).canonical();
+            let id = theory.record(statement.clone(), Source::Claim, Vec::new());
+            match is_orientable(equation) && theory.directions(&statement).iter().all(|&(_, is_oriented)| is_oriented) {
+                true => theory.add_rewrite(self.system, &statement, statement.sides(), true, &[id]),
+                false => theory.rewrite_by(self.system, &statement, &[id]),
+            }
+        }
+        let method = if needs_induction { "induction" } else { "simplification and case analysis" };
+        let is_open = |own: &Variable| own.binding != Binding::Name && self.system.holds_functions(&own.ty);
+        let proviso = match equations.iter().flat_map(|equation| &equation.variables).any(is_open) {
+            true => ", and this assumes the same of those that its variables stand for",
+            false => "",
+        };
+        let reason =
+            format!("proved by {method}{means}; the functions in it are confluent, terminating and complete{proviso}");
+        (task.verdict, task.lemmas) = (Some(Verdict::Yes(reason)), lemmas);
+        fuel - left
     }
 
     fn nested_search_of(&self, claim: &Claim) -> Option<Verdict> {
@@ -102,7 +206,7 @@ impl Checker<'_> {
         if claim.equations.iter().any(|equation| has_binders(&Rule { left: Term::boole(true), ..equation.clone() })) {
             return Some(Verdict::Maybe("this check does not handle binders".to_owned()));
         }
-        let formulas: Vec<Term> = claim.equations.iter().map(formula).collect();
+        let formulas: Vec<Term> = claim.equations.iter().map(|it| Statement::of_rule(it).formula()).collect();
         self.check_all(&formulas);
         let calls =
             formulas.iter().flat_map(|formula| formula.subterms(Term::has_calls)).filter(|call| !divides_safely(call));
@@ -117,117 +221,6 @@ impl Checker<'_> {
                 "no small counterexample, but a proof needs `{}` {doubt}",
                 self.system[id].name
             )))
-        })
-    }
-
-    /// Whether the proof needed induction, if there is one.
-    fn prove(&self, equation: &Rule, proved: &[Rule]) -> Option<bool> {
-        // Proved claims can also lead a proof astray, so it is tried without them too.
-        let attempts = (0..=MOST_NESTED_INDUCTIONS).flat_map(|inductions| {
-            [(inductions, proved), (inductions, &[])].into_iter().take(1 + usize::from(!proved.is_empty()))
-        });
-        attempts.take_while(|_| self.budget.stop().is_none()).find_map(|(inductions, lemmas)| {
-            let mut prover = Prover::new(self.system, self.budget, PROOF_FUEL);
-            prover.simplifier.lemmas = lemmas.to_vec();
-            prover.proves(Sequent::new(formula(equation), inductions)).then_some(prover.used_induction)
-        })
-    }
-
-    fn refute(&mut self, claim: &Claim, equation: &Rule) -> Option<Verdict> {
-        let formula = formula(equation);
-        if !self.system.nondeterministic([&formula]).is_empty() {
-            return None;
-        }
-        let types = |id: usize| equation.variables[id].ty.clone();
-        let (mut fuel, mut replays) = (SEARCH_FUEL, 0);
-        for instance in self.instances(&formula, &types, CANDIDATES) {
-            if self.budget.stop().is_some() {
-                return None;
-            }
-            let mut simplifier = Simplifier::new(self.system, self.budget, EVALUATION_FUEL.min(fuel));
-            let value = simplifier.simplify(&instance.instantiate(&formula));
-            fuel -= EVALUATION_FUEL.min(fuel) - simplifier.fuel;
-            if !value.as_ref().is_ok_and(|value| value.as_boole() == Some(true)) && replays < MOST_REPLAYS {
-                replays += if value.is_ok() { 1 } else { LONG_REPLAY };
-                if let Some(verdict) = self.counterexample(claim, equation, &instance) {
-                    return Some(verdict);
-                }
-            }
-        }
-        let goals = equation
-            .conditions
-            .iter()
-            .cloned()
-            .chain([Goal::Differ(equation.left.clone(), equation.right.clone())])
-            .collect();
-        self.solutions(goals, &equation.variables).iter().find_map(|solution| {
-            let values: Vec<Term> =
-                (0..equation.variables.len()).map(|id| solution.instantiate(&Term::variable(id))).collect();
-            let mut open = Vec::new();
-            values.iter().enumerate().for_each(|(id, value)| self.pattern_types(value, &types(id), &mut open));
-            let type_of =
-                |id| open.iter().find(|(known, _)| *known == id).map_or_else(|| types(0), |(_, ty)| ty.clone());
-            let instances = self.instances(&solution.instantiate(&formula), &type_of, 16);
-            instances.iter().find_map(|rest| {
-                self.counterexample(
-                    claim,
-                    equation,
-                    &values.iter().map(|value| rest.instantiate(value)).enumerate().collect(),
-                )
-            })
-        })
-    }
-
-    /// Runs an instance: its conditions hold and its sides differ, or it asks a relation to hold that does not.
-    fn counterexample(&self, claim: &Claim, equation: &Rule, instance: &Substitution) -> Option<Verdict> {
-        let conditions: Vec<Goal> = equation
-            .conditions
-            .iter()
-            .filter(|goal| fact(goal).is_some())
-            .map(|goal| goal.map(&mut |term| instance.instantiate(term)))
-            .collect();
-        let [left, right] = [&equation.left, &equation.right].map(|side| instance.instantiate(side));
-        let run = |term: &Term, goals| self.replay(term, goals, Strategy::Need, REPLAY_STEPS);
-        if conditions.len() < equation.conditions.iter().filter(|goal| !matches!(goal, Goal::Exists(_))).count()
-            || run(&Term::boole(true), conditions).values.is_empty()
-        {
-            return None;
-        }
-        let (this, that) = (run(&left, Vec::new()), run(&right, Vec::new()));
-        let is_relation = left.as_function().is_some_and(|id| self.system[id].kind == FunctionKind::Relation);
-        let outcome = match (&this.values[..], &that.values[..]) {
-            ([], [_]) if is_relation && this.has_no_value() && right.as_boole() == Some(true) => {
-                "does not hold".to_owned()
-            }
-            ([this], [that])
-                if this != that && !this.contains('_') && !that.contains('_')
-                    || this != that && self.is_ground_answer(&left) && self.is_ground_answer(&right) =>
-            {
-                if right.as_boole().is_some() { format!("is `{this}`") } else { format!("is `({this}, {that})`") }
-            }
-            _ => return None,
-        };
-        let witness = if right.as_boole().is_some() { left } else { Term::tuple(vec![left, right]) };
-        let mut printer = Printer::new(self.system);
-        let named = equation.variables.iter().enumerate().filter(|(_, variable)| !variable.name.starts_with('_'));
-        let values: Vec<String> = named
-            .filter_map(|(id, variable)| Some(format!("{} = {}", variable.name, printer.term(instance.get(id)?))))
-            .collect();
-        let problem = Problem::error(
-            Code::FalseClaim,
-            equation.span,
-            format!("`{}` is false: `{}` {outcome}", claim.name, self.quote(&witness)),
-        );
-        Some(Verdict::no(
-            self.show(&witness),
-            if values.is_empty() { problem } else { problem.label(format!("not for {}", values.join(", "))) },
-        ))
-    }
-
-    /// Values with variables in them could be equal though they print differently.
-    fn is_ground_answer(&self, term: &Term) -> bool {
-        !self.system.reachable([term]).iter().any(|&id| {
-            self.system[id].kind != FunctionKind::Relation && self.system[id].rules.iter().any(Rule::searches)
         })
     }
 }

@@ -8,10 +8,13 @@ mod checker;
 mod claims;
 mod completeness;
 mod confluence;
+mod counterexample;
+mod explanation;
 mod ground;
 mod model;
 mod proof;
 mod termination;
+mod testing;
 mod verdict;
 mod witness;
 

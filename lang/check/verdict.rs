@@ -52,4 +52,12 @@ pub struct Finding {
     pub property: Property,
     pub subject: String,
     pub verdict: Verdict,
+    /// The source of those that were found for a proof.
+    pub lemmas: Vec<String>,
+}
+
+impl Finding {
+    pub fn new(property: Property, subject: &str, verdict: Verdict) -> Finding {
+        Finding { property, subject: subject.to_owned(), verdict, lemmas: Vec::new() }
+    }
 }

@@ -2,12 +2,14 @@
 
 use super::Checker;
 use super::ground::product;
+use super::proof::conditional;
 use crate::calculi::Driver;
 use crate::driver::{Bounds, Engine, Halt, Meter, Options, Outcome, Progress, Search, Session, Strategy};
 use crate::machine::Need;
 use crate::rules::print::{Printer, Terms, show_type};
 use crate::rules::{
-    Binding, ConId, Goal, Head, Notation, Query, Substitution, Term, Type, TypeHead, TypeId, VarId, Variable,
+    Binding, ConId, FunId, Goal, Head, Notation, Query, Rule, Substitution, System, Term, Type, TypeHead, TypeId,
+    VarId, Variable,
 };
 use crate::stack::deep;
 use crate::text::Span;
@@ -43,6 +45,19 @@ fn query(value: Term, goals: Vec<Goal>, variables: &[Variable]) -> Query {
         value_type: Type::variable(0),
         span: Span::default(),
     }
+}
+
+/// `and` and `or` are narrowed from either side, which finds an instance again and again. Here they are conditionals.
+fn with_sequential_connectives(system: &System) -> System {
+    let mut system = system.clone();
+    for (id, is_and) in [(FunId::AND, true), (FunId::OR, false)] {
+        let mut rule = Rule { variables: Vec::new(), ..system[id].rules[0].clone() };
+        let (first, second, decided) = (rule.add_variable(), rule.add_variable(), Term::boole(!is_and));
+        rule.left = Term::call(id, vec![first.clone(), second.clone()]);
+        rule.right = if is_and { conditional(first, second, decided) } else { conditional(first, decided, second) };
+        system[id].rules = vec![rule];
+    }
+    system
 }
 
 impl Checker<'_> {
@@ -154,6 +169,21 @@ impl Checker<'_> {
             }
         }
         found.into_iter().map(|values| values.into_iter().enumerate().collect()).collect()
+    }
+
+    /// The first value of `value` under `goals`, by lazy narrowing and fair search. It may leave variables open.
+    pub(super) fn fair_answer(
+        &self,
+        value: Term,
+        goals: Vec<Goal>,
+        variables: &[Variable],
+        steps: u64,
+    ) -> Option<Term> {
+        let query = query(value, goals, variables);
+        let options = Options { search: Search::Fair, ..self.budget.options(Strategy::Need, steps) };
+        let system = with_sequential_connectives(self.system);
+        let answer = Session::new(Box::new(Need::new(&system, &query)), options).next_answer();
+        answer.ok().map(|answer| answer.to_term().argument(0).clone())
     }
 
     /// As a query.

@@ -20,17 +20,8 @@ pub fn keeps_types(system: &System, context: &[Goal], more: &[Goal], declared: &
 impl Rule {
     /// Whether it speaks of every type that its left-hand side can have.
     pub fn is_stated_at_every_type(&self, system: &System) -> bool {
-        self.keeps_types_of_left(system, &self.variables)
-    }
-
-    /// The same, but for its annotations. A proof does not look at those, so it holds without them.
-    pub fn fits_every_type(&self, system: &System) -> bool {
-        self.keeps_types_of_left(system, &[])
-    }
-
-    fn keeps_types_of_left(&self, system: &System, declared: &[Variable]) -> bool {
         let value = Term::variable(VarId::MAX);
         let more = [&self.conditions[..], &[Goal::Equal(self.right.clone(), value.clone())]].concat();
-        keeps_types(system, &[Goal::Equal(self.left.clone(), value)], &more, declared)
+        keeps_types(system, &[Goal::Equal(self.left.clone(), value)], &more, &self.variables)
     }
 }

@@ -17,12 +17,15 @@ pub struct Verdict {
     pub reason: String,
     /// For a `no`, a query that shows it, and a diagnostic that points at the equations.
     pub witness: Option<(String, Diagnostic)>,
+    /// For a `yes`, the source of each lemma that was found.
+    pub lemmas: Vec<String>,
     /// For a `maybe`, the limit that cut the check short, if one did.
     pub limit: Option<Outcome>,
 }
 
 /// Checks the program's own functions and claims. `progress` hears the name of each before it is checked.
-/// Of `limits`, the time, the memory and the interrupt count, and they hold for the whole run.
+/// Of `limits`, the time, the memory and the interrupt count, and they hold for the whole run. The steps are
+/// what the hard claims share.
 pub fn check(program: &Program, limits: &Options, progress: &mut dyn FnMut(&str)) -> Vec<Verdict> {
     let budget = Budget::new(limits);
     let (world, mut system) = (&program.world, Checker::without_lemmas(&program.world.system));
@@ -31,7 +34,7 @@ pub fn check(program: &Program, limits: &Options, progress: &mut dyn FnMut(&str)
         system.tables.clear();
     }
     let (mut checker, mut verdicts) = (Checker::new(&system, &budget), Vec::new());
-    let verdict = |Finding { property, subject, verdict }| {
+    let verdict = |Finding { property, subject, verdict, lemmas }| {
         let limit = budget.stop().filter(|_| matches!(verdict, check::Verdict::Maybe(_)));
         let (answer, reason, witness) = match (verdict, limit) {
             (_, Some(limit)) => ("maybe", format!("the check was stopped ({limit})"), None),
@@ -41,7 +44,7 @@ pub fn check(program: &Program, limits: &Options, progress: &mut dyn FnMut(&str)
                 ("no", problem.message.clone(), Some((witness, Diagnostic::new(*problem, &world.sources))))
             }
         };
-        Verdict { property, subject, answer, reason, witness, limit }
+        Verdict { property, subject, answer, reason, witness, lemmas, limit }
     };
     for id in world.own_functions() {
         progress(&system[id].name);

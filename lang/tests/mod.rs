@@ -5,6 +5,7 @@ mod arithmetic;
 mod binders;
 mod cases;
 mod checks;
+mod claims;
 mod comparison;
 mod editor;
 mod engines;

@@ -14,7 +14,7 @@ use crate::files;
 use crate::status::Status;
 
 pub fn check(
-    Check { files, deny_warnings, imports, limits, output }: &Check,
+    Check { files, deny_warnings, steps, imports, limits, output }: &Check,
     interrupt: &Interrupt,
 ) -> io::Result<Status> {
     let console = &Console { denies_warnings: *deny_warnings, ..Console::new(*output) };
@@ -23,7 +23,9 @@ pub fn check(
         Err(status) => return Ok(status),
     };
     catch_interrupts(interrupt, true);
-    let limits = &limits.options(interrupt);
+    let mut limits = limits.options(interrupt);
+    limits.steps = *steps;
+    let limits = &limits;
     let limit = run_limit(limits);
     let verdicts = services::check(&program, limits, &mut |name| Console::progress(&format!("checking {name}")));
     Console::progress("");
@@ -35,18 +37,24 @@ pub fn check(
 
     let mut table = Table::new();
     table.load_style(presets::NOTHING);
-    for (index, Verdict { property, subject, answer, reason, witness, .. }) in verdicts.iter().enumerate() {
+    for (index, Verdict { property, subject, answer, reason, witness, lemmas, .. }) in verdicts.iter().enumerate() {
         let is_continued = index > 0 && verdicts[index - 1].subject == *subject;
         table.add_row([if is_continued { "" } else { subject }, property.name(), answer, reason]);
         console.emit(|| {
             let mut object = json!({"type": "verdict", "property": property.name(), "subject": subject, "verdict": answer, "reason": reason});
             witness.iter().for_each(|(query, _)| object["witness"] = query.as_str().into());
+            if !lemmas.is_empty() {
+                object["lemmas"] = lemmas.as_slice().into();
+            }
             object
         })?;
     }
     let counts = ["yes", "no", "maybe"]
         .map(|answer| format!("{} {answer}", verdicts.iter().filter(|verdict| verdict.answer == answer).count()));
-    console.say(format!("{}\n\n{}", table.trim_fmt(), counts.join(", ")).trim_start_matches('\n'))?;
+    let found = verdicts.iter().filter(|verdict| !verdict.lemmas.is_empty());
+    let found = found.map(|it| format!("% Found for `{}`.\n{}", it.subject, it.lemmas.join("\n")));
+    let parts = Vec::from_iter([table.trim_fmt()].into_iter().chain(found).chain([counts.join(", ")]));
+    console.say(parts.join("\n\n").trim_start_matches('\n'))?;
     let stop = verdicts.iter().find_map(|verdict| limit(verdict.limit?));
     stop.iter().for_each(|stop| console.remark(stop));
     let fails = |severity| severity == Severity::Error || severity == Severity::Warning && *deny_warnings;

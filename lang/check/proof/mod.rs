@@ -1,14 +1,38 @@
 //! Proofs about all ground instances: simplification, linear arithmetic, case analysis and induction.
 
+mod closed_forms;
+mod demand;
+mod discovery;
+mod explore;
+mod generalise;
+mod hypothesis;
 mod induction;
 mod linear;
+mod order;
+mod prover;
+mod reading;
+mod sequent;
+mod signature;
 mod simplify;
+mod statement;
+mod theory;
 
-pub use induction::{Prover, Sequent};
 pub use linear::{Arithmetic, Sum};
+pub use order::PathOrder;
+pub use prover::Prover;
+pub use sequent::Sequent;
 pub use simplify::{Exhausted, Simplifier};
+pub use statement::Statement;
+pub use theory::{LemmaId, Source, Theory};
 
-use crate::rules::{Goal, Head, Term};
+use crate::rules::{Goal, Head, Term, VarId};
+
+/// The variables of a goal under induction are numbered from here. Lower ones, in a lemma or a hypothesis, match any term.
+const FIRST_FIXED: VarId = VarId::MAX / 2;
+
+fn is_fixed(id: VarId) -> bool {
+    id >= FIRST_FIXED
+}
 
 /// A `boole` term and the value that it is taken to have.
 pub type Fact = (Term, bool);

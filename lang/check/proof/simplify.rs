@@ -3,15 +3,21 @@
 use dashu_int::UBig;
 use rustc_hash::FxHashSet;
 
+use super::reading::{self, Reader};
+use super::theory::{LemmaId, Reading, Theory};
 use super::{Arithmetic, Fact, as_fact, conditional, equal, fact};
 use crate::check::Budget;
-use crate::rules::{FunId, FunctionKind, Goal, Head, Primitive, Rule, Substitution, System, Term, decompose};
+use crate::rules::{
+    FunId, FunctionKind, Goal, Head, Primitive, Rule, Substitution, System, Term, Type, TypeId, decompose,
+};
 use crate::stack::deep;
 
 /// Arithmetic on larger numerals is not unfolded by its equations.
 const LARGEST_UNFOLDED_NUMERAL: u8 = 16;
 const LARGEST_TERM: usize = 4000;
 const LARGEST_NUMERAL_WORDS: usize = 64;
+/// The conditions of a lemma may need others, to this depth.
+const MOST_NESTED_LEMMAS: usize = 2;
 
 /// Why simplification gave up.
 #[derive(Debug)]
@@ -27,10 +33,13 @@ pub struct Simplifier<'a> {
     pub fuel: usize,
     /// Whether a call has been left standing, where strict evaluation might have failed.
     pub was_stuck: bool,
-    /// Terms that are assumed to equal constructor terms.
+    /// Normal forms that are assumed to equal others.
     pub facts: Vec<(Term, Term)>,
-    /// Proved equations, used from left to right.
-    pub lemmas: Vec<Rule>,
+    pub theory: Theory,
+    /// The lemmas that have been used.
+    pub used: Vec<LemmaId>,
+    reader: Reader,
+    nested_lemmas: usize,
     /// The conditions that stood in the way, in the order in which they were met.
     pub undecided: Vec<Term>,
     /// The ground calls that are being evaluated.
@@ -45,7 +54,10 @@ impl<'a> Simplifier<'a> {
             fuel,
             was_stuck: false,
             facts: Vec::new(),
-            lemmas: Vec::new(),
+            theory: Theory::default(),
+            used: Vec::new(),
+            reader: Reader::default(),
+            nested_lemmas: 0,
             undecided: Vec::new(),
             running: FxHashSet::default(),
         }
@@ -58,6 +70,7 @@ impl<'a> Simplifier<'a> {
 
     pub fn simplify(&mut self, term: &Term) -> Result<Term, Exhausted> {
         self.running.clear();
+        self.nested_lemmas = 0;
         self.normal_form(term, None)
     }
 
@@ -91,17 +104,33 @@ impl<'a> Simplifier<'a> {
 
     /// Whether arithmetic shows that the assumptions and `more` cannot all hold.
     pub fn is_refuted(&mut self, more: &[Fact]) -> bool {
+        let mut facts = Vec::from_iter(self.facts.iter().map(as_fact).chain(more.iter().cloned()));
+        facts.retain(|(term, _)| reading::is_arithmetic(&self.theory, term));
+        let read = self.reader.read_all(self.system, &self.theory, &facts);
         let mut arithmetic = Arithmetic::default();
-        arithmetic.assume(&self.facts.iter().map(as_fact).chain(more.iter().cloned()).collect::<Vec<Fact>>());
-        let is_refuted = self.fuel > 0 && arithmetic.is_contradictory();
-        _ = self.spend(arithmetic.work.get() + 4 * (self.facts.len() + more.len()));
+        arithmetic.assume(&read);
+        let is_false = |(term, value): &Fact| term.as_boole() == Some(!value);
+        let is_refuted = self.fuel > 0 && (read.iter().any(is_false) || arithmetic.is_contradictory());
+        _ = self.spend(arithmetic.work.get() + read.iter().map(|(term, _)| 4 + term.size() / 2).sum::<usize>());
+        if is_refuted {
+            self.used.extend(reading::premises(&self.theory, &facts));
+        }
         is_refuted
+    }
+
+    pub(super) fn read(&mut self, term: &Term) -> Term {
+        self.reader.read(self.system, &self.theory, term)
+    }
+
+    pub(super) fn set_reading(&mut self, id: FunId, reading: Option<(Reading, Vec<LemmaId>)>) {
+        self.reader.forget();
+        self.theory.readings.remove(&id);
+        self.theory.readings.extend(reading.map(|reading| (id, reading)));
     }
 
     /// The value of a `boole` normal form, if the assumptions settle it. Otherwise it is noted as undecided.
     pub fn decide(&mut self, condition: &Term) -> Option<bool> {
-        let is_arithmetic =
-            *condition.head() == Head::Equal || condition.as_function().and_then(Primitive::of).is_some();
+        let is_arithmetic = reading::is_arithmetic(&self.theory, condition);
         let value = condition.as_boole().or_else(|| {
             [true, false].into_iter().find(|&value| {
                 is_arithmetic && condition.has_variables() && self.is_refuted(&[(condition.clone(), !value)])
@@ -154,8 +183,32 @@ impl<'a> Simplifier<'a> {
             }
             (_, Some(true)) => Ok(left.clone()),
             (Some(true), _) => Ok(right.clone()),
-            _ => Ok(equal(left, right)),
+            _ if (left.has_variables() || right.has_variables()) && (self.is_truth(left) || self.is_truth(right)) => {
+                let denial = conditional(right.clone(), Term::boole(false), Term::boole(true));
+                self.normal_form(&conditional(left.clone(), right.clone(), denial), None)
+            }
+            _ => self.by_lemmas(&equal(left, right)),
         }
+    }
+
+    fn is_truth(&self, term: &Term) -> bool {
+        let gives_truth =
+            |id: FunId| self.system[id].result == Type::simple(TypeId::BOOLE) && !self.system.is_partial(term);
+        *term.head() == Head::Equal || term.as_boole().is_some() || term.as_function().is_some_and(gives_truth)
+    }
+
+    /// A recursion that only a test stops would be unfolded for ever, so it waits until that test is decided.
+    fn must_wait(&mut self, id: FunId, rule: &Rule, values: &Substitution) -> Result<bool, Exhausted> {
+        let is_open =
+            self.theory.recursive.contains(&id) && rule.patterns().iter().all(|it| it.as_variable().is_some());
+        if !is_open || *rule.right.head() != Head::If {
+            return Ok(false);
+        }
+        let undecided = self.undecided.len();
+        let test = self.normal_form(rule.right.argument(0), Some(values))?;
+        let is_undecided = self.decide(&test).is_none();
+        self.undecided.truncate(undecided);
+        Ok(is_undecided)
     }
 
     fn call(&mut self, id: FunId, redex: &Term) -> Result<Term, Exhausted> {
@@ -173,14 +226,13 @@ impl<'a> Simplifier<'a> {
             unfolds = !primitive.row().is_partial
                 && counts.max().is_none_or(|most| *most <= UBig::from(LARGEST_UNFOLDED_NUMERAL));
         }
-        let (system, lemmas) = (
-            self.system,
-            Vec::from_iter(self.lemmas.iter().filter(|lemma| lemma.left.as_function() == Some(id)).cloned()),
-        );
+        let system = self.system;
         self.spend(system.clauses(id).len() / 8)?;
         let was_stuck = self.was_stuck;
         for rule in system.clauses(id).iter().filter(|_| unfolds) {
-            if let Some(values) = self.applies(rule, redex)? {
+            if let Some(values) = self.applies(rule, redex)?
+                && !self.must_wait(id, rule, &values)?
+            {
                 return self.normal_form(&rule.right, Some(&values));
             }
             self.was_stuck = was_stuck;
@@ -196,19 +248,44 @@ impl<'a> Simplifier<'a> {
             };
             return self.normal_form(&conditional(redex.argument(0).clone(), then, otherwise), None);
         }
-        // A lemma's conditions are no reason to split cases, and one that permutes is used in one direction only.
-        let undecided = self.undecided.len();
-        for lemma in &lemmas {
-            let is_permutative = Substitution::matcher(&lemma.left, &lemma.right).is_some();
-            let values = self
-                .applies(lemma, redex)?
-                .filter(|values| !is_permutative || precedes(&values.instantiate(&lemma.right), redex));
-            self.undecided.truncate(undecided);
-            if let Some(values) = values {
-                return self.normal_form(&lemma.right, Some(&values));
+        self.by_lemmas(redex)
+    }
+
+    /// A lemma's conditions are no reason to split cases.
+    fn by_lemmas(&mut self, redex: &Term) -> Result<Term, Exhausted> {
+        let count = self.theory.rewrites_for(redex).len();
+        self.spend(count / 4)?;
+        for index in 0..count {
+            let rewrite = &self.theory.rewrites_for(redex)[index];
+            let may_match = |(pattern, part): (&Term, &Term)| {
+                !pattern.has_calls() || pattern.head() == part.head() || pattern.is_constructor_rooted()
+            };
+            let is_near = rewrite.left.arguments().iter().zip(redex.arguments()).all(may_match);
+            let Some(values) = is_near.then(|| Substitution::matcher(&rewrite.left, redex)).flatten() else { continue };
+            let rewrite = rewrite.clone();
+            if (rewrite.is_oriented || self.theory.order.prefers(redex, &values.instantiate(&rewrite.right)))
+                && self.all_hold(&rewrite.conditions, &values)?
+            {
+                self.used.extend(&rewrite.premises);
+                return self.normal_form(&rewrite.right, Some(&values));
             }
         }
         Ok(redex.clone())
+    }
+
+    fn all_hold(&mut self, conditions: &[Fact], values: &Substitution) -> Result<bool, Exhausted> {
+        let (undecided, mut holds) =
+            (self.undecided.len(), conditions.is_empty() || self.nested_lemmas < MOST_NESTED_LEMMAS);
+        self.nested_lemmas += 1;
+        for (condition, wanted) in conditions {
+            if holds {
+                let condition = self.normal_form(condition, Some(values))?;
+                holds = self.decide(&condition) == Some(*wanted);
+            }
+        }
+        self.nested_lemmas -= 1;
+        self.undecided.truncate(undecided);
+        Ok(holds)
     }
 
     fn applies(&mut self, rule: &Rule, redex: &Term) -> Result<Option<Substitution>, Exhausted> {
@@ -234,12 +311,4 @@ impl<'a> Simplifier<'a> {
         }
         Ok(rule.right.occurrences().all(|id| values.get(id).is_some()).then_some(values))
     }
-}
-
-/// Any fixed order will do for stopping a permutation from going round.
-fn precedes(this: &Term, that: &Term) -> bool {
-    let key = |term: &Term| {
-        term.subterms(|_| true).map(|part| (part.size(), part.as_variable(), part.as_function())).collect::<Vec<_>>()
-    };
-    key(this) < key(that)
 }

@@ -1,0 +1,210 @@
+//! Counterexamples to a claim: among its small instances, by random tests, and by narrowing. Each is shrunk, and then run.
+
+use super::checker::has_binders;
+use super::proof::{Simplifier, Statement, fact};
+use super::testing::{Evaluator, Stop, Value, smaller_terms};
+use super::{Checker, Verdict};
+use crate::driver::Strategy;
+use crate::rules::print::Printer;
+use crate::rules::{Claim, FunctionKind, Goal, Rule, Substitution, Term, Type, VarId};
+use crate::text::{Code, Problem};
+
+const CANDIDATES: usize = 2000;
+const EVALUATION_FUEL: usize = 20_000;
+const SEARCH_FUEL: usize = 1_500_000;
+const MOST_REPLAYS: usize = 300;
+/// How many it counts for to replay an instance that was too costly to simplify.
+const LONG_REPLAY: usize = 25;
+const REPLAY_STEPS: u64 = 100_000;
+/// The sizes of successive random tests.
+const SIZES: [u32; 12] = [2, 3, 4, 5, 3, 6, 4, 8, 5, 12, 20, 40];
+const TESTS_PER_EVALUATOR: usize = 2000;
+const FUEL_PER_SIZE: usize = 500;
+const FUEL_PER_TEST: usize = 50_000;
+const MOST_SHRINKING: usize = 2_000_000;
+/// So many ground instances are tried of an answer that leaves variables open.
+const COMPLETIONS: usize = 64;
+
+/// Whether the conditions hold and the conclusion does not. `values` are those of the variables of the equation.
+fn falsifies(evaluator: &mut Evaluator, statement: &Statement, values: &[Value], fuel: usize) -> Result<bool, Stop> {
+    for (term, wanted) in &statement.conditions {
+        if evaluator.evaluate(term, values, fuel)? != Value::boole(*wanted) {
+            return Ok(false);
+        }
+    }
+    let (term, wanted) = &statement.conclusion;
+    match evaluator.evaluate(term, values, fuel) {
+        Err(Stop::NoValue) => {
+            Ok(term.as_function().is_some_and(|id| evaluator.system[id].kind == FunctionKind::Relation))
+        }
+        value => Ok(value? != Value::boole(*wanted)),
+    }
+}
+
+impl Checker<'_> {
+    fn is_testable(&self, equation: &Rule) -> bool {
+        self.system.nondeterministic([&Statement::of_rule(equation).formula()]).is_empty()
+    }
+
+    /// A function has no spelling in a witness.
+    fn takes_only_data(&self, equation: &Rule) -> bool {
+        let variables = Statement::of_rule(equation).formula().variables();
+        self.is_testable(equation)
+            && !has_binders(&Rule { left: Term::boole(true), ..equation.clone() })
+            && variables.iter().all(|&id| !equation.variables[id].ty.mentions_functions())
+    }
+
+    pub(super) fn refute_small(&mut self, claim: &Claim, equation: &Rule) -> Option<Verdict> {
+        let formula = self.is_testable(equation).then(|| Statement::of_rule(equation).formula())?;
+        let types = |id: usize| equation.variables[id].ty.clone();
+        let (mut fuel, mut replays) = (SEARCH_FUEL, 0);
+        for instance in self.instances(&formula, &types, CANDIDATES) {
+            if self.budget.stop().is_some() {
+                return None;
+            }
+            let mut simplifier = Simplifier::new(self.system, self.budget, EVALUATION_FUEL.min(fuel));
+            let value = simplifier.simplify(&instance.instantiate(&formula));
+            fuel -= EVALUATION_FUEL.min(fuel) - simplifier.fuel;
+            if !value.as_ref().is_ok_and(|value| value.as_boole() == Some(true)) && replays < MOST_REPLAYS {
+                replays += if value.is_ok() { 1 } else { LONG_REPLAY };
+                if let Some(verdict) = self.counterexample(claim, equation, &instance) {
+                    return Some(verdict);
+                }
+            }
+        }
+        None
+    }
+
+    /// Until the evaluator has visited so many nodes.
+    pub(super) fn refute_at_random(&mut self, claim: &Claim, equation: &Rule, mut work: usize) -> Option<Verdict> {
+        let statement = self.takes_only_data(equation).then(|| Statement::of_rule(equation))?;
+        let (variables, mut random) = (statement.formula().variables(), fastrand::Rng::with_seed(0));
+        let (mut evaluator, mut replays) = (Evaluator::new(self.system), 0..MOST_REPLAYS / LONG_REPLAY);
+        for (test, &size) in SIZES.iter().cycle().enumerate() {
+            let done = 1 + std::mem::take(&mut evaluator.work);
+            work =
+                work.checked_sub(done).filter(|_| self.budget.allows(done) && (test == 0 || !variables.is_empty()))?;
+            if test % TESTS_PER_EVALUATOR == 0 {
+                evaluator = Evaluator::new(self.system);
+            }
+            let mut values = vec![Value::UNKNOWN; equation.variables.len()];
+            for &id in &variables {
+                values[id] = evaluator.sample(&equation.variables[id].ty, size, &mut random).unwrap_or(Value::UNKNOWN);
+            }
+            if falsifies(&mut evaluator, &statement, &values, FUEL_PER_SIZE * size as usize) == Ok(true)
+                && let Some(terms) = variables.iter().map(|&id| Some((id, evaluator.term(values[id])?))).collect()
+            {
+                replays.next()?;
+                if let Some(verdict) = self.smallest_counterexample(claim, equation, terms) {
+                    return Some(verdict);
+                }
+            }
+        }
+        None
+    }
+
+    pub(super) fn refute_by_narrowing(&mut self, claim: &Claim, equation: &Rule, steps: u64) -> Option<Verdict> {
+        let statement = self.takes_only_data(equation).then(|| Statement::of_rule(equation))?;
+        let variables = Vec::from_iter(statement.formula().variables());
+        let (conclusion, wanted) = statement.conclusion;
+        let goals =
+            equation.conditions.iter().cloned().chain([Goal::Equal(conclusion, Term::boole(!wanted))]).collect();
+        let shown = Term::tuple(variables.iter().copied().map(Term::variable).collect());
+        let (answer, mut open) = (self.fair_answer(shown, goals, &equation.variables, steps)?, Vec::new());
+        for (&id, value) in variables.iter().zip(answer.arguments()) {
+            self.pattern_types(value, &equation.variables[id].ty, &mut open);
+        }
+        let type_of = |id| open.iter().find(|(known, _)| *known == id).map_or(Type::variable(0), |(_, ty)| ty.clone());
+        self.instances(&answer, &type_of, COMPLETIONS).iter().find_map(|rest| {
+            let values = variables.iter().copied().zip(answer.arguments().iter().map(|it| rest.instantiate(it)));
+            self.smallest_counterexample(claim, equation, values.collect())
+        })
+    }
+
+    /// Makes one value smaller at a time, for as long as the instance stays false.
+    fn smallest_counterexample(&self, claim: &Claim, equation: &Rule, found: Vec<(VarId, Term)>) -> Option<Verdict> {
+        let (statement, mut evaluator) = (Statement::of_rule(equation), Evaluator::new(self.system));
+        let mut is_false = |instance: &[(VarId, Term)]| {
+            let mut values = vec![Value::UNKNOWN; equation.variables.len()];
+            for (id, term) in instance {
+                values[*id] = evaluator.evaluate(term, &[], FUEL_PER_TEST)?;
+            }
+            (evaluator.work < MOST_SHRINKING).then_some(()).ok_or(Stop::Unknown)?;
+            falsifies(&mut evaluator, &statement, &values, FUEL_PER_TEST)
+        };
+        (is_false(&found) != Ok(false)).then_some(())?;
+        let mut smallest = found.clone();
+        while let Some(smaller) = neighbours(self, &smallest).into_iter().find(|it| is_false(it) == Ok(true)) {
+            smallest = smaller;
+        }
+        self.budget.allows(evaluator.work);
+        [smallest, found].into_iter().find_map(|it| self.counterexample(claim, equation, &it.into_iter().collect()))
+    }
+
+    /// Runs an instance: its conditions hold and its sides differ, or it asks a relation to hold that does not.
+    fn counterexample(&self, claim: &Claim, equation: &Rule, instance: &Substitution) -> Option<Verdict> {
+        let conditions: Vec<Goal> = equation
+            .conditions
+            .iter()
+            .filter(|goal| fact(goal).is_some())
+            .map(|goal| goal.map(&mut |term| instance.instantiate(term)))
+            .collect();
+        let [left, right] = [&equation.left, &equation.right].map(|side| instance.instantiate(side));
+        let run = |term: &Term, goals| self.replay(term, goals, Strategy::Need, REPLAY_STEPS);
+        if conditions.len() < equation.conditions.iter().filter(|goal| !matches!(goal, Goal::Exists(_))).count()
+            || run(&Term::boole(true), conditions).values.is_empty()
+        {
+            return None;
+        }
+        let (this, that) = (run(&left, Vec::new()), run(&right, Vec::new()));
+        let is_relation = left.as_function().is_some_and(|id| self.system[id].kind == FunctionKind::Relation);
+        let outcome = match (&this.values[..], &that.values[..]) {
+            ([], [_]) if is_relation && this.has_no_value() && right.as_boole() == Some(true) => {
+                "does not hold".to_owned()
+            }
+            ([this], [that])
+                if this != that && !this.contains('_') && !that.contains('_')
+                    || this != that && self.is_ground_answer(&left) && self.is_ground_answer(&right) =>
+            {
+                if right.as_boole().is_some() { format!("is `{this}`") } else { format!("is `({this}, {that})`") }
+            }
+            _ => return None,
+        };
+        let witness = if right.as_boole().is_some() { left } else { Term::tuple(vec![left, right]) };
+        let mut printer = Printer::new(self.system);
+        let named = equation.variables.iter().enumerate().filter(|(_, variable)| !variable.name.starts_with('_'));
+        let values: Vec<String> = named
+            .filter_map(|(id, variable)| Some(format!("{} = {}", variable.name, printer.term(instance.get(id)?))))
+            .collect();
+        let problem = Problem::error(
+            Code::FalseClaim,
+            equation.span,
+            format!("`{}` is false: `{}` {outcome}", claim.name, self.quote(&witness)),
+        );
+        Some(Verdict::no(
+            self.show(&witness),
+            if values.is_empty() { problem } else { problem.label(format!("not for {}", values.join(", "))) },
+        ))
+    }
+
+    /// Values with variables in them could be equal though they print differently.
+    fn is_ground_answer(&self, term: &Term) -> bool {
+        !self.system.reachable([term]).iter().any(|&id| {
+            self.system[id].kind != FunctionKind::Relation && self.system[id].rules.iter().any(Rule::searches)
+        })
+    }
+}
+
+/// The instances that are smaller in one variable.
+fn neighbours(checker: &Checker, instance: &[(VarId, Term)]) -> Vec<Vec<(VarId, Term)>> {
+    const LARGEST_SHRUNK: usize = 1000;
+    let mut neighbours = Vec::new();
+    for (index, (_, term)) in instance.iter().enumerate().filter(|(_, (_, term))| term.size() <= LARGEST_SHRUNK) {
+        for smaller in smaller_terms(checker.system, term) {
+            let mut neighbour = instance.to_vec();
+            neighbour[index].1 = smaller;
+            neighbours.push(neighbour);
+        }
+    }
+    neighbours
+}

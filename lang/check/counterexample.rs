@@ -6,7 +6,7 @@ use super::testing::{Evaluator, Stop, Value, smaller_terms};
 use super::{Checker, Verdict};
 use crate::driver::Strategy;
 use crate::rules::print::Printer;
-use crate::rules::{Claim, FunctionKind, Goal, Rule, Substitution, Term, Type, VarId};
+use crate::rules::{Claim, FunctionKind, Goal, Rule, Substitution, System, Term, Type, VarId};
 use crate::text::{Code, Problem};
 
 const CANDIDATES: usize = 2000;
@@ -24,6 +24,10 @@ const FUEL_PER_TEST: usize = 50_000;
 const MOST_SHRINKING: usize = 2_000_000;
 /// So many ground instances are tried of an answer that leaves variables open.
 const COMPLETIONS: usize = 64;
+const MOST_REPLAYED_COMPLETIONS: usize = 3;
+
+/// A ground term for each variable.
+type Instance = Vec<(VarId, Term)>;
 
 /// Whether the conditions hold and the conclusion does not. `values` are those of the variables of the equation.
 fn falsifies(evaluator: &mut Evaluator, statement: &Statement, values: &[Value], fuel: usize) -> Result<bool, Stop> {
@@ -39,6 +43,28 @@ fn falsifies(evaluator: &mut Evaluator, statement: &Statement, values: &[Value],
         }
         value => Ok(value? != Value::boole(*wanted)),
     }
+}
+
+fn is_false(evaluator: &mut Evaluator, statement: &Statement, instance: &Instance) -> Result<bool, Stop> {
+    let mut values = vec![Value::UNKNOWN; statement.variable_count()];
+    for (id, term) in instance {
+        values[*id] = evaluator.evaluate(term, &[], FUEL_PER_TEST)?;
+    }
+    falsifies(evaluator, statement, &values, FUEL_PER_TEST)
+}
+
+/// The instances that are smaller in one variable.
+fn neighbours(system: &System, instance: &Instance) -> Vec<Instance> {
+    const LARGEST_SHRUNK: usize = 1000;
+    let mut neighbours = Vec::new();
+    for (index, (_, term)) in instance.iter().enumerate().filter(|(_, (_, term))| term.size() <= LARGEST_SHRUNK) {
+        for smaller in smaller_terms(system, term) {
+            let mut neighbour = instance.clone();
+            neighbour[index].1 = smaller;
+            neighbours.push(neighbour);
+        }
+    }
+    neighbours
 }
 
 impl Checker<'_> {
@@ -106,7 +132,7 @@ impl Checker<'_> {
     pub(super) fn refute_by_narrowing(&mut self, claim: &Claim, equation: &Rule, steps: u64) -> Option<Verdict> {
         let statement = self.takes_only_data(equation).then(|| Statement::of_rule(equation))?;
         let variables = Vec::from_iter(statement.formula().variables());
-        let (conclusion, wanted) = statement.conclusion;
+        let (conclusion, wanted) = statement.conclusion.clone();
         let goals =
             equation.conditions.iter().cloned().chain([Goal::Equal(conclusion, Term::boole(!wanted))]).collect();
         let shown = Term::tuple(variables.iter().copied().map(Term::variable).collect());
@@ -115,30 +141,28 @@ impl Checker<'_> {
             self.pattern_types(value, &equation.variables[id].ty, &mut open);
         }
         let type_of = |id| open.iter().find(|(known, _)| *known == id).map_or(Type::variable(0), |(_, ty)| ty.clone());
-        self.instances(&answer, &type_of, COMPLETIONS).iter().find_map(|rest| {
-            let values = variables.iter().copied().zip(answer.arguments().iter().map(|it| rest.instantiate(it)));
-            self.smallest_counterexample(claim, equation, values.collect())
-        })
+        let mut evaluator = Evaluator::new(self.system);
+        let instances = self.instances(&answer, &type_of, COMPLETIONS).into_iter().map(|rest| {
+            Vec::from_iter(variables.iter().copied().zip(answer.arguments().iter().map(|it| rest.instantiate(it))))
+        });
+        // A lazy answer may be one that strict evaluation cannot confirm.
+        let likely = instances.filter(|instance| is_false(&mut evaluator, &statement, instance) != Ok(false));
+        likely.take(MOST_REPLAYED_COMPLETIONS).find_map(|it| self.smallest_counterexample(claim, equation, it))
     }
 
     /// Makes one value smaller at a time, for as long as the instance stays false.
-    fn smallest_counterexample(&self, claim: &Claim, equation: &Rule, found: Vec<(VarId, Term)>) -> Option<Verdict> {
+    fn smallest_counterexample(&self, claim: &Claim, equation: &Rule, found: Instance) -> Option<Verdict> {
         let (statement, mut evaluator) = (Statement::of_rule(equation), Evaluator::new(self.system));
-        let mut is_false = |instance: &[(VarId, Term)]| {
-            let mut values = vec![Value::UNKNOWN; equation.variables.len()];
-            for (id, term) in instance {
-                values[*id] = evaluator.evaluate(term, &[], FUEL_PER_TEST)?;
-            }
-            (evaluator.work < MOST_SHRINKING).then_some(()).ok_or(Stop::Unknown)?;
-            falsifies(&mut evaluator, &statement, &values, FUEL_PER_TEST)
+        let mut is_false = |instance: &Instance| {
+            evaluator.work < MOST_SHRINKING && is_false(&mut evaluator, &statement, instance) == Ok(true)
         };
-        (is_false(&found) != Ok(false)).then_some(())?;
-        let mut smallest = found.clone();
-        while let Some(smaller) = neighbours(self, &smallest).into_iter().find(|it| is_false(it) == Ok(true)) {
-            smallest = smaller;
+        let mut smallest = is_false(&found).then(|| found.clone());
+        while let Some(smaller) = smallest.iter().flat_map(|it| neighbours(self.system, it)).find(&mut is_false) {
+            smallest = Some(smaller);
         }
         self.budget.allows(evaluator.work);
-        [smallest, found].into_iter().find_map(|it| self.counterexample(claim, equation, &it.into_iter().collect()))
+        let mut instances = smallest.into_iter().chain([found]);
+        instances.find_map(|instance| self.counterexample(claim, equation, &instance.into_iter().collect()))
     }
 
     /// Runs an instance: its conditions hold and its sides differ, or it asks a relation to hold that does not.
@@ -193,18 +217,4 @@ impl Checker<'_> {
             self.system[id].kind != FunctionKind::Relation && self.system[id].rules.iter().any(Rule::searches)
         })
     }
-}
-
-/// The instances that are smaller in one variable.
-fn neighbours(checker: &Checker, instance: &[(VarId, Term)]) -> Vec<Vec<(VarId, Term)>> {
-    const LARGEST_SHRUNK: usize = 1000;
-    let mut neighbours = Vec::new();
-    for (index, (_, term)) in instance.iter().enumerate().filter(|(_, (_, term))| term.size() <= LARGEST_SHRUNK) {
-        for smaller in smaller_terms(checker.system, term) {
-            let mut neighbour = instance.to_vec();
-            neighbour[index].1 = smaller;
-            neighbours.push(neighbour);
-        }
-    }
-    neighbours
 }

@@ -10,7 +10,7 @@ use crate::services::{ModelError, Verdict, check, model};
 use crate::{Options, Outcome, Program, Source, Strategy};
 
 fn verdicts(program: &Program) -> Vec<Verdict> {
-    check(program, &Options { steps: Some(100_000), ..Options::default() }, &mut |_| {})
+    check(program, &Options { steps: Some(30_000), ..Options::default() }, &mut |_| {})
 }
 
 #[test]

@@ -65,7 +65,7 @@ impl Statement {
         self.map(|term| term.substitute(&mut |id| Some(Term::variable(seen.insert_full(id).0))))
     }
 
-    /// For one that is canonical.
+    /// One more than the number of its last variable.
     pub fn variable_count(&self) -> usize {
         self.terms().flat_map(Term::occurrences).max().map_or(0, |last| last + 1)
     }

@@ -10,6 +10,7 @@ const STACK: usize = 8 << 20;
 /// Gives `consume` the result of each job as soon as it is there. Once that returns, no further job is started.
 pub fn in_order<Job: Sync, Done: Send, Total>(
     jobs: &[Job],
+    most_at_once: usize,
     work: impl Fn(&Job) -> Done + Sync,
     consume: impl FnOnce(&mut dyn Iterator<Item = Done>) -> Total,
 ) -> Total {
@@ -22,7 +23,7 @@ pub fn in_order<Job: Sync, Done: Send, Total>(
         {}
     };
     thread::scope(|scope| {
-        let cores = thread::available_parallelism().map_or(1, NonZero::get).min(jobs.len());
+        let cores = thread::available_parallelism().map_or(1, NonZero::get).min(most_at_once).min(jobs.len());
         let spawn = |_| thread::Builder::new().stack_size(STACK).spawn_scoped(scope, worker).ok();
         // The system may have no room for threads.
         if cores == 1 || (0..cores).filter_map(spawn).count() == 0 {

@@ -4,7 +4,7 @@ use std::io;
 
 use comfy_table::{CellAlignment, Table, presets};
 use serde_json::json;
-use talos::services::{Comparison, Growth, Run, Trace, at_size, budgeted};
+use talos::services::{Comparison, Growth, Run, Trace, at_size, budgeted, scarce_memory};
 use talos::{Interrupt, Options, Outcome, Query, Strategy};
 
 use super::report::{done_json, emit_answer, heading, milliseconds};
@@ -74,7 +74,9 @@ impl<'a> Contest<'a> {
             options.strategy = strategy;
             work(query, &options)
         };
-        parallel::in_order(&Vec::from_iter(jobs), work, |results| {
+        // Where address space is short, each run takes what is left of it.
+        let most_at_once = if scarce_memory(self.options.memory).is_some() { 1 } else { usize::MAX };
+        parallel::in_order(&Vec::from_iter(jobs), most_at_once, work, |results| {
             for index in (0..queries.len()).take_while(|_| !self.options.interrupt.is_raised()) {
                 let wait = |strategy| {
                     Console::progress(&format!("running {strategy} on query {} of {}", index + 1, queries.len()));

@@ -38,6 +38,13 @@ fn results_come_in_the_order_of_the_queries_and_the_strategies() {
 }
 
 #[test]
+fn runs_do_not_compete_for_scarce_address_space() {
+    let ran =
+        Sandbox::new().shell("ulimit -v 600000; talos compare -q 1+1 -q 2+2 -q 3+3 --strategies need,need --json");
+    assert_eq!(ran.fields("done", "outcome"), ["exhausted"; 6], "{}", ran.out);
+}
+
+#[test]
 fn sizes_run_the_queries_that_have_the_variable() {
     let sandbox = Sandbox::with("a.talos", "?- 1.\n?- length(range(0, N)).\n");
     let ran = sandbox.shell("talos compare a.talos --sizes N=9,1..2 --strategies name --json");

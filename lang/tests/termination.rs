@@ -57,6 +57,7 @@ fn to_remove_an_element_that_is_there_shortens_a_list() {
         f([]) = []. f([X|Xs]) = let M = foldl(min, X, Xs) in [M|f(without(M, [X|Xs]))]. end.";
     let selection = format!("{WITHOUT} {selection}");
     assert_sharp(&selection, ["min, X", "min, 0"], "f([1])");
+    assert_sharp(&selection.replace("number", "int"), ["min, X", "min, 0"], "f([1])");
     assert_sharp(&selection, ["X == Y", "X < Y"], "f([1])");
 }
 

@@ -81,7 +81,7 @@ fn operator(primitive: Primitive) -> Option<Operator> {
 
 impl Path {
     fn as_number(&mut self, value: &Term, sort: Sort, context: Context) -> Attempt<Row> {
-        if sort == Sort::Int { self.as_integer(value, context) } else { self.size(&self.root(value), context) }
+        if sort == Sort::Int { self.as_integer(value) } else { self.size(&self.root(value), context) }
     }
 
     /// Its only value, if that is not large.

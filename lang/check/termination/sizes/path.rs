@@ -176,7 +176,7 @@ impl Path {
     }
 
     /// The number that a value of type `int` is.
-    pub fn as_integer(&mut self, value: &Term, context: Context) -> Attempt<Row> {
+    pub fn as_integer(&mut self, value: &Term) -> Attempt<Row> {
         let root = self.root(value);
         match (root.head(), root.arguments().first().and_then(Term::as_variable)) {
             (Head::Literal(Literal::Integer(number)), _) => Ok(vec![number.try_into().or(Err(TooHard))?]),
@@ -184,7 +184,7 @@ impl Path {
             (Head::Variable(_), _) => {
                 let number = self.any_integer();
                 self.bindings.unify(&number, &root);
-                self.as_integer(&number, context)
+                self.as_integer(&number)
             }
             _ => Err(TooHard),
         }
@@ -202,7 +202,9 @@ impl Path {
                 let sizes = [self.size(&this, context)?, self.size(&that, context)?];
                 self.bindings.unify(&this, &that) && self.equate(&sizes[0], &sizes[1], context)?
             } else if is_integer(&this) && is_integer(&that) {
-                let numbers = [self.as_integer(&this, context)?, self.as_integer(&that, context)?];
+                let numbers = [self.as_integer(&this)?, self.as_integer(&that)?];
+                // Two unknown ones become one term, so that what is known of the one as an element holds of the other.
+                self.bindings.unify(&this, &that);
                 self.equate(&numbers[0], &numbers[1], context)?
             } else {
                 decompose(&this, &that).map(|parts| pending.extend(parts)).is_some()
@@ -229,7 +231,7 @@ impl Path {
     ) -> Attempt<Term> {
         let (system, root) = (context.system, self.root(value));
         if is_integer(&root) {
-            forms.push(self.as_integer(&root, context)?);
+            forms.push(self.as_integer(&root)?);
             return Ok(integer(forms.len()));
         }
         let is_kept = |id: ConId| {
@@ -271,7 +273,7 @@ impl Path {
             return Ok(Some(value));
         } else if is_integer(shape) {
             let value = given.unwrap_or_else(|| self.any_integer());
-            forms.push(self.as_integer(&value, context)?);
+            forms.push(self.as_integer(&value)?);
             return Ok(Some(value));
         }
         let known = given.as_ref().filter(|value| value.as_variable().is_none());

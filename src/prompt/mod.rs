@@ -155,7 +155,7 @@ impl Prompt {
             if is_pointless_to_search(options) {
                 break;
             }
-            if !wants_all && answers.size_hint().1 != Some(0) {
+            if !wants_all && answers.size_hint().1 != Some(0) && !talos::services::has_objective(query) {
                 match self.editor.reply()? {
                     Some(';' | ' ' | 'n') => {}
                     Some('a') => wants_all = true,

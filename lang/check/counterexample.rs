@@ -1,5 +1,7 @@
 //! Counterexamples to a claim: among its small instances, by random tests, and by narrowing. Each is shrunk, and then run.
 
+use indexmap::IndexMap;
+
 use super::checker::has_binders;
 use super::proof::{Simplifier, Statement, fact};
 use super::testing::{Evaluator, Stop, Value, smaller_terms};
@@ -17,13 +19,14 @@ const MOST_REPLAYS: usize = 300;
 const LONG_REPLAY: usize = 25;
 const REPLAY_STEPS: u64 = 100_000;
 /// The sizes of successive random tests.
-const SIZES: [u32; 12] = [2, 3, 4, 5, 3, 6, 4, 8, 5, 12, 20, 40];
+const SIZES: [u32; 16] = [2, 3, 2, 4, 3, 5, 2, 3, 6, 4, 3, 8, 2, 12, 20, 40];
 const TESTS_PER_EVALUATOR: usize = 2000;
 const FUEL_PER_SIZE: usize = 500;
 const FUEL_PER_TEST: usize = 50_000;
 const MOST_SHRINKING: usize = 2_000_000;
 /// So many ground instances are tried of an answer that leaves variables open.
 const COMPLETIONS: usize = 64;
+const LARGEST_FIRST_VALUE: usize = 16;
 const MOST_REPLAYED_COMPLETIONS: usize = 3;
 
 /// A ground term for each variable.
@@ -113,6 +116,8 @@ impl Checker<'_> {
             if test % TESTS_PER_EVALUATOR == 0 {
                 evaluator = Evaluator::new(self.system);
             }
+            // Swarm testing: with few constructors, the parts of an instance more often fit together.
+            evaluator.favoured = (0..test % 3).fold(u64::MAX, |all, _| all & random.u64(..));
             let mut values = vec![Value::UNKNOWN; equation.variables.len()];
             for &id in &variables {
                 values[id] = evaluator.sample(&equation.variables[id].ty, size, &mut random).unwrap_or(Value::UNKNOWN);
@@ -136,18 +141,31 @@ impl Checker<'_> {
         let goals =
             equation.conditions.iter().cloned().chain([Goal::Equal(conclusion, Term::boole(!wanted))]).collect();
         let shown = Term::tuple(variables.iter().copied().map(Term::variable).collect());
-        let (answer, mut open) = (self.fair_answer(shown, goals, &equation.variables, steps)?, Vec::new());
+        let (answer, mut open) = (self.narrowed(shown, goals, &equation.variables, steps)?, Vec::new());
         for (&id, value) in variables.iter().zip(answer.arguments()) {
             self.pattern_types(value, &equation.variables[id].ty, &mut open);
         }
         let type_of = |id| open.iter().find(|(known, _)| *known == id).map_or(Type::variable(0), |(_, ty)| ty.clone());
         let mut evaluator = Evaluator::new(self.system);
-        let instances = self.instances(&answer, &type_of, COMPLETIONS).into_iter().map(|rest| {
+        let small = self.instances(&answer, &type_of, COMPLETIONS);
+        let instances = self.distinct_instance(&open).into_iter().chain(small).map(|rest| {
             Vec::from_iter(variables.iter().copied().zip(answer.arguments().iter().map(|it| rest.instantiate(it))))
         });
         // A lazy answer may be one that strict evaluation cannot confirm.
         let likely = instances.filter(|instance| is_false(&mut evaluator, &statement, instance) != Ok(false));
         likely.take(MOST_REPLAYED_COMPLETIONS).find_map(|it| self.smallest_counterexample(claim, equation, it))
+    }
+
+    /// An answer may ask that its variables differ. This gives each a value of its own.
+    fn distinct_instance(&mut self, variables: &[(VarId, Type)]) -> Option<Substitution> {
+        let variables = IndexMap::<_, _>::from_iter(variables.iter().cloned());
+        let value = |(index, (&id, ty)): (usize, (&VarId, &Type))| {
+            let ordinal = variables.values().take(index).filter(|other| *other == ty).count();
+            let sizes = 1..=ordinal + LARGEST_FIRST_VALUE;
+            let mut values = sizes.map_while(|size| self.universe.up_to(ty, size));
+            Some((id, values.find_map(|values| values.get(ordinal).cloned())?))
+        };
+        variables.iter().enumerate().map(value).collect()
     }
 
     /// Makes one value smaller at a time, for as long as the instance stays false.

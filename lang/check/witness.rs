@@ -171,19 +171,16 @@ impl Checker<'_> {
         found.into_iter().map(|values| values.into_iter().enumerate().collect()).collect()
     }
 
-    /// The first value of `value` under `goals`, by lazy narrowing and fair search. It may leave variables open.
-    pub(super) fn fair_answer(
-        &self,
-        value: Term,
-        goals: Vec<Goal>,
-        variables: &[Variable],
-        steps: u64,
-    ) -> Option<Term> {
-        let query = query(value, goals, variables);
-        let options = Options { search: Search::Fair, ..self.budget.options(Strategy::Need, steps) };
-        let system = with_sequential_connectives(self.system);
-        let answer = Session::new(Box::new(Need::new(&system, &query)), options).next_answer();
-        answer.ok().map(|answer| answer.to_term().argument(0).clone())
+    /// The first value of `value` under `goals`, by lazy narrowing. It may leave variables open.
+    ///
+    /// Depth-first search gets a share of the steps, since it finds what is large but needs little backtracking.
+    pub(super) fn narrowed(&self, value: Term, goals: Vec<Goal>, variables: &[Variable], steps: u64) -> Option<Term> {
+        let (query, system) = (query(value, goals, variables), with_sequential_connectives(self.system));
+        [(Search::Fair, steps - steps / 8), (Search::Depth, steps / 8)].into_iter().find_map(|(search, steps)| {
+            let options = Options { search, ..self.budget.options(Strategy::Need, steps) };
+            let answer = Session::new(Box::new(Need::new(&system, &query)), options).next_answer();
+            answer.ok().map(|answer| answer.to_term().argument(0).clone())
+        })
     }
 
     /// As a query.

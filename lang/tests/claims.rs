@@ -164,6 +164,8 @@ fn counterexamples_of_any_size_are_found_and_shrunk() {
     let witness = |law: &str| claim(&format!("{PROGRAM} property law. {law}. end.")).witness.map(|(query, _)| query);
     let zeros = ["0"; 18].join(", ");
     assert_eq!(witness("length(rev(Xs)) < 18 = true"), Some(format!("length(rev([{zeros}])) < 18")));
+    let apart = "(length(Xs) == 12 and all(\\x. count(x, Xs) == 1, Xs) and length(Ys) > 50) = false";
+    assert!(witness(apart).is_some(), "{apart}");
     let needle = "[3, 1, 4, 1, 5, 9, 2, 6]";
     let found = witness("(rev(Xs) == [6, 2, 9, 5, 1, 4, 1, 3]) = false");
     assert!(found.is_some_and(|query| query.contains(needle)));

@@ -45,6 +45,8 @@ pub struct Evaluator<'a> {
     calls: FxHashMap<(FunId, Values), Value>,
     /// Arithmetic on `number` that a function is known to equal.
     pub shortcuts: FxHashMap<FunId, Term>,
+    /// Samples avoid a constructor unless the bit of its number, modulo 64, is set.
+    pub favoured: u64,
     fuel: usize,
     /// The nodes visited, until it is taken.
     pub work: usize,
@@ -54,7 +56,7 @@ impl<'a> Evaluator<'a> {
     pub fn new(system: &'a System) -> Self {
         let nodes = [ConId::FALSE, ConId::TRUE].map(|id| (Head::Constructor(id), Values::new())).into_iter().collect();
         let (abstractions, results, calls, shortcuts) = Default::default();
-        Evaluator { system, nodes, abstractions, results, calls, shortcuts, fuel: 0, work: 0 }
+        Evaluator { system, nodes, abstractions, results, calls, shortcuts, favoured: u64::MAX, fuel: 0, work: 0 }
     }
 
     pub(super) fn intern(&mut self, head: Head, parts: Values) -> Value {

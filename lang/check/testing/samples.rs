@@ -38,8 +38,10 @@ impl Evaluator<'_> {
                 let all =
                     Vec::from_iter(system[id].constructors.iter().copied().filter(|&it| !system.has_invariant(it)));
                 let fitting = Vec::from_iter(all.iter().copied().filter(|it| (depth(it) > 0) == (own > 0)));
-                let choices = if fitting.is_empty() { all } else { fitting };
-                let constructor = *choices.get(random.u32(..choices.len().max(1) as u32) as usize)?;
+                let is_favoured = |it: &ConId| self.favoured >> (it.0 % u64::BITS as usize) & 1 == 1;
+                let favoured = Vec::from_iter(fitting.iter().copied().filter(is_favoured));
+                let choices = [favoured, fitting, all].into_iter().find(|choices| !choices.is_empty())?;
+                let constructor = *choices.get(random.u32(..choices.len() as u32) as usize)?;
                 let fields = match constructor {
                     ConId::TUPLE => ty.arguments().to_vec(),
                     _ => system[constructor].fields.iter().map(|field| field.instantiate(ty.arguments())).collect(),

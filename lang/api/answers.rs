@@ -44,11 +44,6 @@ impl<'q> Answers<'q> {
     pub fn stats(&self) -> Stats {
         self.session.meter.stats
     }
-
-    /// While there is no answer: a call on the way that matched no equation. Only `Strategy::Need` records one.
-    pub fn unmatched_call(&self) -> Option<&str> {
-        self.session.meter.unmatched_call.as_deref().filter(|_| self.stats().answers == 0)
-    }
 }
 
 impl Iterator for Answers<'_> {

@@ -48,13 +48,13 @@ impl Query {
 
     /// For a query that has no answer: a call on the way that matched no equation, if one is quickly found.
     ///
-    /// This runs the query. After a run under `Strategy::Need`, [`Answers::unmatched_call`] has it at no cost.
+    /// This runs the query.
     pub fn unmatched_call(&self, options: &Options) -> Option<String> {
         const MOST_STEPS: u64 = 200_000_000;
         let (strategy, search, steps) = (Strategy::Need, Search::Depth, Some(MOST_STEPS));
         let mut answers = self.run(&Options { strategy, search, steps, answers: None, ..options.clone() });
         answers.next();
-        answers.unmatched_call().map(str::to_owned)
+        answers.session.meter.unmatched_call.take().filter(|_| answers.stats().answers == 0)
     }
 }
 

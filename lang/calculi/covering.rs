@@ -108,11 +108,12 @@ impl<'a> Covering<'a> {
             return Cover::Unsettled;
         }
 
+        let chooses = |term: &Term| term.functions().any(|id| derivation.nondeterministic.contains(&id));
         let cover = if Substitution::matcher(&general.term, &special.term).is_some() {
             Cover::Instance
-        } else if special.term.functions().any(|id| derivation.nondeterministic.contains(&id)) {
+        } else if chooses(&special.term) {
             // It stands for several values, and an equation would be content with one of them.
-            return Cover::None;
+            return if chooses(&general.term) { Cover::Unsettled } else { Cover::None };
         } else if general.has_calls() {
             Cover::FurtherEvaluated
         } else if special.has_calls() {

@@ -115,7 +115,7 @@ impl<'a> Driver<'a> {
                 self.take_next(choice)
             } else {
                 self.derivation.wake_constraints();
-                if self.derivation.branch.goals.is_empty() {
+                if self.derivation.branch.goals.first().is_none() {
                     self.must_backtrack = true;
                     return Ok(Reached::Solution);
                 }
@@ -210,8 +210,9 @@ impl<'a> Driver<'a> {
             Some(Task::Reduce { form, result }) => derivation.reduce(&form, result),
             Some(Task::Resume { call, candidates, other }) => name::resume(derivation, &call, candidates, &other),
             Some(Task::Irreducible(variables)) => {
-                let values =
-                    derivation.bindings.resolve(&Term::tuple(variables.into_iter().map(Term::variable).collect()));
+                let values = variables.into_iter().map(Term::variable);
+                let values = Term::tuple(values.filter(|value| derivation.bindings.has_redex(value)).collect());
+                let values = derivation.bindings.resolve(&values);
                 if let Err(stop) = derivation.weigh(&values) {
                     Err(stop).into()
                 } else if derivation.is_reducible(&values) {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Stop;
 use super::derivation::{Derivation, Task, WORK_PER_NEW_NODE};
-use crate::rules::{FunctionKind, Goal, Head, Primitive, Rule, Substitution, Term, differences};
+use crate::rules::{FunctionKind, Goal, Head, Primitive, Rule, Substitution, Term, decompose, differences};
 use crate::stack::deep;
 
 /// What one level of the recursion takes, roughly.
@@ -20,20 +20,30 @@ struct Simplifier<'d, 'a> {
     level: u64,
     /// Rewriting inside a condition that does not hold leaves the goal as it was.
     has_changed: bool,
+    /// That of the goal in hand.
+    height: usize,
+    /// Whether that goal holds a call only under the bindings. What its normal form rests on is then not watched.
+    has_bound_call: bool,
 }
 
 impl Derivation<'_> {
     /// Normalises every equation among the goals, and tells whether a rule was used.
     pub fn simplify_goals(&mut self) -> Result<bool, Stop> {
-        let goals = self.branch.goals.clone();
-        let mut simplifier = Simplifier { derivation: self, known: FxHashMap::default(), level: 0, has_changed: false };
-        let simplify = |task: &Task| match task {
-            Task::Equal(left, right) => Ok(Task::Equal(simplifier.side(left)?, simplifier.side(right)?)),
-            _ => Ok(task.clone()),
+        let goals = self.branch.goals.unsettled(&mut self.bindings).map(|(height, task)| (height, task.clone()));
+        let (goals, known) = (Vec::from_iter(goals), FxHashMap::default());
+        let mut simplifier =
+            Simplifier { derivation: self, known, level: 0, has_changed: false, height: 0, has_bound_call: false };
+        let mut has_changed = false;
+        let simplify = |(height, task)| {
+            (simplifier.height, simplifier.has_changed, simplifier.has_bound_call) = (height, false, false);
+            simplifier.derivation.meter.charge(WORK_PER_NEW_NODE)?;
+            let Task::Equal(left, right) = task else { return Ok((task, true)) };
+            let task = Task::Equal(simplifier.normal_form(&left, None)?, simplifier.normal_form(&right, None)?);
+            has_changed |= simplifier.has_changed;
+            Ok((task, !simplifier.has_changed && !simplifier.has_bound_call))
         };
-        let simplified = goals.iter().map(simplify).collect::<Result<_, Stop>>()?;
-        let has_changed = simplifier.has_changed;
-        self.branch.goals = simplified;
+        let simplified = goals.into_iter().map(simplify).collect::<Result<_, Stop>>()?;
+        self.branch.goals.replace_unsettled(simplified);
         Ok(has_changed)
     }
 
@@ -51,17 +61,35 @@ impl Derivation<'_> {
 }
 
 impl Simplifier<'_, '_> {
-    /// Data is left as it is, however large it is under the bindings.
-    fn side(&mut self, side: &Term) -> Result<Term, Stop> {
-        self.derivation.meter.charge(WORK_PER_NEW_NODE)?;
-        if self.derivation.bindings.has_redex(side) { self.normal_form(side, None) } else { Ok(side.clone()) }
+    /// Follows bindings at the root. The goal rests on what is found there.
+    fn root(&mut self, term: &Term) -> Term {
+        let root = self.derivation.bindings.walk(term);
+        if root.as_variable().is_some() {
+            self.derivation.bindings.watch(&root, self.height);
+        }
+        root
     }
 
+    /// The same, throughout.
+    fn whole(&mut self, term: &Term) -> Result<Term, Stop> {
+        let whole = self.derivation.bindings.resolve(term);
+        self.derivation.weigh(&whole)?;
+        self.derivation.bindings.watch(&whole, self.height);
+        Ok(whole)
+    }
+
+    /// Data is left as it is, however large it is under the bindings.
     fn normal_form(&mut self, term: &Term, values: Option<&Substitution>) -> Result<Term, Stop> {
         if !term.has_calls() && !term.has_variables() {
             return Ok(term.clone());
         }
         self.derivation.meter.charge(WORK_PER_NEW_NODE)?;
+        if values.is_none()
+            && let Some(data) = self.derivation.bindings.as_data(term)
+        {
+            self.derivation.bindings.watch(&data, self.height);
+            return Ok(data);
+        }
         self.level += 1;
         let result = deep(|| self.rewrite(term.clone(), values));
         self.level -= 1;
@@ -74,13 +102,12 @@ impl Simplifier<'_, '_> {
         self.derivation.count_step(self.level * BYTES_PER_LEVEL)
     }
 
-    /// A term that is not to be evaluated yet.
-    fn suspend(&self, term: &Term, values: Option<&Substitution>) -> Term {
-        values.map_or_else(|| self.derivation.bindings.resolve(term), |values| values.instantiate(term))
-    }
-
     fn variable(&mut self, term: &Term, id: usize) -> Result<Term, Stop> {
+        if !self.derivation.bindings.has_redex(term) {
+            return self.normal_form(term, None);
+        }
         let Some(value) = self.derivation.bindings.value(id).cloned() else { return Ok(term.clone()) };
+        self.has_bound_call = true;
         if !self.known.contains_key(&id) {
             let normal = self.normal_form(&value, None)?;
             self.known.insert(id, normal);
@@ -96,14 +123,14 @@ impl Simplifier<'_, '_> {
             match (term.head(), values) {
                 (&Head::Variable(id), Some(values)) => return Ok(values.get(id).unwrap_or(&term).clone()),
                 (&Head::Variable(id), None) => return self.variable(&term, id),
-                (Head::Lambda(_), _) => return Ok(self.suspend(&term, values)),
+                (Head::Lambda(_), _) => return Ok(suspend(&term, values)),
                 (Head::If, _) => {
                     let condition = self.normal_form(term.argument(0), values)?;
-                    let Some(holds) = condition.as_boole() else {
+                    let Some(holds) = self.root(&condition).as_boole() else {
                         return Ok(term.with_arguments(vec![
                             condition,
-                            self.suspend(term.argument(1), values),
-                            self.suspend(term.argument(2), values),
+                            suspend(term.argument(1), values),
+                            suspend(term.argument(2), values),
                         ]));
                     };
                     self.count_rewrite()?;
@@ -125,17 +152,15 @@ impl Simplifier<'_, '_> {
     fn contract(&mut self, redex: &Term) -> Result<Option<(Term, Values)>, Stop> {
         let system = self.derivation.system;
         match (redex.head(), redex.arguments()) {
-            (Head::Equal, [left, right]) => Ok(decide(left, right).map(|equal| (Term::boole(equal), None))),
-            (Head::Apply, [function, first, rest @ ..])
-                if matches!(function.head(), Head::Lambda(_)) && !self.makes_choices(first) =>
-            {
-                Ok(Some((system.apply(&function.open(first), rest), None)))
-            }
-            (Head::Apply, [function, arguments @ ..]) if system.is_partial(function) => {
-                Ok(Some((system.apply(function, arguments), None)))
-            }
+            (Head::Equal, [left, right]) => Ok(self.decide(left, right)?.map(|equal| (Term::boole(equal), None))),
+            (Head::Apply, [function, arguments @ ..]) => Ok(match (self.root(function), arguments) {
+                (function, [first, rest @ ..]) if matches!(function.head(), Head::Lambda(_)) => {
+                    (!self.makes_choices(first)?).then(|| (system.apply(&function.open(first), rest), None))
+                }
+                (function, _) => system.is_partial(&function).then(|| (system.apply(&function, arguments), None)),
+            }),
             (&Head::Function(id), _) if Primitive::without_equations(id).is_some() => {
-                Ok(Primitive::value_of(self.derivation.system, redex).map(|value| (value, None)))
+                Ok(Primitive::value_of(system, &self.whole(redex)?).map(|value| (value, None)))
             }
             (Head::Function(id), _)
                 if system[*id].kind != FunctionKind::Nondeterministic && !system.is_partial(redex) =>
@@ -153,20 +178,49 @@ impl Simplifier<'_, '_> {
         }
     }
 
-    fn makes_choices(&self, term: &Term) -> bool {
-        !self.derivation.nondeterministic.is_empty()
-            && term.functions().any(|id| self.derivation.nondeterministic.contains(&id))
+    fn makes_choices(&mut self, term: &Term) -> Result<bool, Stop> {
+        Ok(!self.derivation.nondeterministic.is_empty()
+            && self.whole(term)?.functions().any(|id| self.derivation.nondeterministic.contains(&id)))
+    }
+
+    /// Whether two normal forms are equal, if their constructors settle it.
+    fn decide(&mut self, left: &Term, right: &Term) -> Result<Option<bool>, Stop> {
+        Ok(match differences(vec![(self.whole(left)?, self.whole(right)?)]) {
+            Some(open) => open.is_empty().then_some(true),
+            None => Some(false),
+        })
+    }
+
+    /// As [`Substitution::matches`], under the bindings.
+    fn matches(&mut self, values: &mut Substitution, pattern: &Term, term: &Term) -> Result<bool, Stop> {
+        let Some(id) = pattern.as_variable() else {
+            if !pattern.has_variables() && !term.has_variables() {
+                return Ok(pattern == term);
+            }
+            let Some(pairs) = decompose(pattern, &self.root(term)) else { return Ok(false) };
+            for (pattern, term) in pairs {
+                if !deep(|| self.matches(values, &pattern, &term))? {
+                    return Ok(false);
+                }
+            }
+            return Ok(true);
+        };
+        match values.get(id) {
+            Some(earlier) => Ok(self.whole(earlier)? == self.whole(term)?),
+            None => Ok(values.matches(pattern, term)),
+        }
     }
 
     /// The values of the rule's variables, if it matches and its conditions normalise to truths.
     fn applies(&mut self, rule: &Rule, redex: &Term) -> Result<Values, Stop> {
         self.derivation.meter.charge(WORK_PER_NEW_NODE)?;
-        // Copying a choice would change the answers, and an eager variable asks for more than matching gives.
-        let Some(mut values) = Substitution::matcher(&rule.left, redex)
-            .filter(|_| !self.makes_choices(&Term::tuple(redex.arguments().to_vec())))
-        else {
+        let mut values = Substitution::default();
+        // Copying a choice would change the answers.
+        if !self.matches(&mut values, &rule.left, redex)?
+            || self.makes_choices(&Term::tuple(redex.arguments().to_vec()))?
+        {
             return Ok(None);
-        };
+        }
         // Conditions may call their own function, and so loop without any rewrite.
         if !rule.conditions.is_empty() {
             self.derivation.count_step(self.level * BYTES_PER_LEVEL)?;
@@ -175,12 +229,12 @@ impl Simplifier<'_, '_> {
             let is_known = |term: &Term| term.occurrences().all(|id| values.get(id).is_some());
             let holds = match goal {
                 Goal::Equal(left, right) | Goal::Differ(left, right) if is_known(left) && is_known(right) => {
-                    decide(&self.normal_form(left, Some(&values))?, &self.normal_form(right, Some(&values))?)
-                        == Some(matches!(goal, Goal::Equal(..)))
+                    let sides = (self.normal_form(left, Some(&values))?, self.normal_form(right, Some(&values))?);
+                    self.decide(&sides.0, &sides.1)? == Some(matches!(goal, Goal::Equal(..)))
                 }
                 Goal::Equal(pattern, term) | Goal::Equal(term, pattern) if is_known(term) && !pattern.has_calls() => {
                     let value = self.normal_form(term, Some(&values))?;
-                    !self.makes_choices(&value) && values.matches(pattern, &value)
+                    !self.makes_choices(&value)? && self.matches(&mut values, pattern, &value)?
                 }
                 _ => matches!(goal, Goal::Exists(_)),
             };
@@ -188,16 +242,18 @@ impl Simplifier<'_, '_> {
                 return Ok(None);
             }
         }
-        let is_evaluated = |id| values.get(id).is_some_and(|value: &Term| !value.has_calls() && !value.has_variables());
-        let respects_marks = (0..rule.variables.len()).all(|id| !rule.variables[id].eager || is_evaluated(id));
-        Ok((respects_marks && rule.right.occurrences().all(|id| values.get(id).is_some())).then_some(values))
+        // An eager variable asks for more than matching gives.
+        for id in (0..rule.variables.len()).filter(|&id| rule.variables[id].eager) {
+            let value = values.get(id).map(|value| self.whole(value)).transpose()?;
+            if value.is_none_or(|value| value.has_calls() || value.has_variables()) {
+                return Ok(None);
+            }
+        }
+        Ok(rule.right.occurrences().all(|id| values.get(id).is_some()).then_some(values))
     }
 }
 
-/// Whether two normal forms are equal, if their constructors settle it.
-fn decide(left: &Term, right: &Term) -> Option<bool> {
-    match differences(vec![(left.clone(), right.clone())]) {
-        Some(open) => open.is_empty().then_some(true),
-        None => Some(false),
-    }
+/// A term that is not to be evaluated yet.
+fn suspend(term: &Term, values: Option<&Substitution>) -> Term {
+    values.map_or_else(|| term.clone(), |values| values.instantiate(term))
 }

@@ -240,8 +240,11 @@ pub fn beyond_reach(control: Control) -> Verdict {
     Verdict::Maybe(format!("this check does not handle {}", control.name()))
 }
 
+pub fn has_binder_goals(rule: &Rule) -> bool {
+    rule.conditions.iter().any(|goal| matches!(goal, Goal::Forall(_) | Goal::Assume(_)))
+}
+
 pub fn has_binders(rule: &Rule) -> bool {
     let is_higher_order = |term: &Term| matches!(term.head(), Head::Lambda(_) | Head::Apply);
-    rule.conditions.iter().any(|goal| matches!(goal, Goal::Forall(_) | Goal::Assume(_)))
-        || rule.left.subterms(Term::has_calls).any(is_higher_order)
+    has_binder_goals(rule) || rule.left.subterms(Term::has_calls).any(is_higher_order)
 }

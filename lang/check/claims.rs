@@ -1,6 +1,6 @@
 //! Lemmas and properties. What is cheap is tried on all of them first, and those that are left share a budget.
 
-use super::checker::{beyond_reach, has_binders};
+use super::checker::{beyond_reach, has_binder_goals};
 use super::completeness::divides_safely;
 use super::explanation::{Explanation, show_statement};
 use super::proof::{LemmaId, PathOrder, Prover, Source, Statement};
@@ -105,7 +105,7 @@ impl<'a> Checker<'a> {
         let is_recursive = |&id: &FunId| self.system.callees(id).any(|callee| self.are_recursive(id, callee));
         theory.recursive.extend(functions.iter().copied().filter(is_recursive));
         let properties = [Property::Termination, Property::Confluence, Property::Completeness];
-        functions.retain(|&id| properties.iter().all(|&property| self.verdict(property, id).is_yes()));
+        functions.retain(|&id| properties.iter().all(|&property| self.is_proved(property, id)));
         theory.total.extend(functions.iter().map(|&id| (id, self.group_of(id))));
         prover.study_all(&functions, STUDY_STEPS);
         prover
@@ -175,7 +175,7 @@ impl<'a> Checker<'a> {
             needs_induction |= prover.used_induction;
         }
         let theory = &mut prover.simplifier.theory;
-        let Explanation { means, lemmas } = Explanation::new(self.system, theory, &task.claim.name, &used);
+        let Explanation { means, lemmas, hides_lemma } = Explanation::new(self.system, theory, task.claim, &used);
         for equation in equations {
             let statement = Statement::of_rule(equation).canonical();
             let id = theory.record(statement.clone(), Source::Claim, Vec::new());
@@ -184,7 +184,7 @@ impl<'a> Checker<'a> {
                 false => theory.rewrite_by(self.system, &statement, &[id]),
             }
         }
-        let method = if needs_induction { "induction" } else { "simplification and case analysis" };
+        let method = if needs_induction || hides_lemma { "induction" } else { "simplification and case analysis" };
         let is_open = |own: &Variable| own.binding != Binding::Name && self.system.holds_functions(&own.ty);
         let proviso = match equations.iter().flat_map(|equation| &equation.variables).any(is_open) {
             true => ", and this assumes the same of those that its variables stand for",
@@ -203,7 +203,7 @@ impl<'a> Checker<'a> {
 
     /// A proof treats every call as having exactly one value.
     fn obstacle(&mut self, claim: &Claim) -> Option<Verdict> {
-        if claim.equations.iter().any(|equation| has_binders(&Rule { left: Term::boole(true), ..equation.clone() })) {
+        if claim.equations.iter().any(has_binder_goals) {
             return Some(Verdict::Maybe("this check does not handle binders".to_owned()));
         }
         let formulas: Vec<Term> = claim.equations.iter().map(|it| Statement::of_rule(it).formula()).collect();
@@ -216,7 +216,7 @@ impl<'a> Checker<'a> {
             (Property::Completeness, "to have a value for every argument"),
         ];
         calls.filter_map(Term::as_function).find_map(|id| {
-            let (_, doubt) = wanted.iter().find(|(property, _)| !self.verdict(*property, id).is_yes())?;
+            let (_, doubt) = wanted.iter().find(|(property, _)| !self.is_proved(*property, id))?;
             Some(Verdict::Maybe(format!(
                 "no small counterexample, but a proof needs `{}` {doubt}",
                 self.system[id].name

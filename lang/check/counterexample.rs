@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::checker::has_binders;
+use super::checker::has_binder_goals;
 use super::proof::{Simplifier, Statement, fact};
 use super::testing::{Evaluator, Stop, Value, smaller_terms};
 use super::{Checker, Verdict};
@@ -20,6 +20,7 @@ const LONG_REPLAY: usize = 25;
 const REPLAY_STEPS: u64 = 100_000;
 /// The sizes of successive random tests.
 const SIZES: [u32; 16] = [2, 3, 2, 4, 3, 5, 2, 3, 6, 4, 3, 8, 2, 12, 20, 40];
+const LARGE_NUMBERS_EVERY: usize = 64;
 const TESTS_PER_EVALUATOR: usize = 2000;
 const FUEL_PER_SIZE: usize = 500;
 const FUEL_PER_TEST: usize = 50_000;
@@ -79,7 +80,7 @@ impl Checker<'_> {
     fn takes_only_data(&self, equation: &Rule) -> bool {
         let variables = Statement::of_rule(equation).formula().variables();
         self.is_testable(equation)
-            && !has_binders(&Rule { left: Term::boole(true), ..equation.clone() })
+            && !has_binder_goals(equation)
             && variables.iter().all(|&id| !equation.variables[id].ty.mentions_functions())
     }
 
@@ -118,6 +119,7 @@ impl Checker<'_> {
             }
             // Swarm testing: with few constructors, the parts of an instance more often fit together.
             evaluator.favoured = (0..test % 3).fold(u64::MAX, |all, _| all & random.u64(..));
+            evaluator.large_numbers = (test % LARGE_NUMBERS_EVERY == 1).then(|| fastrand::Rng::with_seed(test as u64));
             let mut values = vec![Value::UNKNOWN; equation.variables.len()];
             for &id in &variables {
                 values[id] = evaluator.sample(&equation.variables[id].ty, size, &mut random).unwrap_or(Value::UNKNOWN);

@@ -213,5 +213,5 @@ pub struct Stats {
     /// Time spent searching.
     pub time: Duration,
     /// If the system's limit on address space stopped the query before [`Options::memory`] did, the bytes that it left.
-    pub address_space: Option<u64>,
+    pub(crate) address_space: Option<u64>,
 }

@@ -4,7 +4,7 @@
 //! `run` executes the code on a `store`, by interpreting it or through `native`. It hands integers with ranges to `solver`.
 
 // A few fields and offsets serve native code alone.
-#![cfg_attr(not(all(feature = "native", unix, target_arch = "x86_64")), allow(dead_code))]
+#![cfg_attr(not(all(feature = "native", unix, any(target_arch = "x86_64", target_os = "linux"))), allow(dead_code))]
 
 mod code;
 mod core;

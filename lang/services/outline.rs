@@ -68,7 +68,9 @@ fn declared(words: &[&str], section: &str) -> Option<(DeclarationKind, usize)> {
         ["import", path, ..] if path.starts_with('"') => return Some((DeclarationKind::Import, 1)),
         ["import", name, ..] if is_name(name) => (DeclarationKind::Import, 1),
         ["data", name, ..] if is_name(name) => (DeclarationKind::Type, 1),
-        ["type", name, ..] if is_name(name) && !KEYWORDS.contains(name) => (DeclarationKind::Alias, 1),
+        ["type", name, next, ..] if is_name(name) && (!KEYWORDS.contains(name) || *next == "=") => {
+            (DeclarationKind::Alias, 1)
+        }
         ["tabled", "nondeterministic", "function", _, ..] => (DeclarationKind::Function, 3),
         ["nondeterministic" | "tabled" | "least" | "greatest", "function", _, ..] | ["tabled", "relation", _, ..] => {
             (DeclarationKind::Function, 2)

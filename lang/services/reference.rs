@@ -13,19 +13,24 @@ pub fn prelude_module(name: &str) -> Option<Source> {
 /// `preface` is Markdown. With one, or with several modules, a table of them comes first.
 pub fn reference_page(preface: Option<&str>, modules: &[Source]) -> String {
     if let (None, [only]) = (preface, modules) {
-        return section("#", only);
+        return section("#", &module_name(only), only);
     }
+    let title = |module: &Source| match module_name(module) {
+        name if modules.iter().filter(|other| module_name(other) == name).count() == 1 => name,
+        _ => module.path().with_extension("").display().to_string(),
+    };
     let row = |module: &Source| {
-        let (name, comment) = (module_name(module), module_comment(module).replace('\n', " "));
+        let (name, comment) = (title(module), module_comment(module).replace('\n', " "));
         let summary = comment.split_inclusive(". ").next().unwrap_or_default().trim_end();
         table_row(&[format!("[{}](#{})", code(&name), anchor(&name)), prose(summary)])
     };
     let contents = format!("| module | |\n|---|---|\n{}", String::from_iter(modules.iter().map(row)));
     let head = format!("{}\n\n## Modules\n\n{contents}", preface.unwrap_or("# Reference").trim_end());
-    Vec::from_iter([head].into_iter().chain(modules.iter().map(|module| section("###", module)))).join("\n")
+    Vec::from_iter([head].into_iter().chain(modules.iter().map(|module| section("###", &title(module), module))))
+        .join("\n")
 }
 
-fn section(level: &str, module: &Source) -> String {
+fn section(level: &str, title: &str, module: &Source) -> String {
     let exported = outline(module).into_iter().filter(|it| it.is_exported() && it.kind != DeclarationKind::Field);
     let rows = String::from_iter(exported.map(|declaration| {
         let (words, signature) = split_heading(&declaration);
@@ -34,7 +39,7 @@ fn section(level: &str, module: &Source) -> String {
     let comment = module_comment(module);
     let paragraphs = comment.split("\n\n").filter(|it| !it.is_empty()).map(|paragraph| prose(paragraph) + "\n");
     let table = (!rows.is_empty()).then(|| format!("| | declaration | |\n|---|---|---|\n{rows}"));
-    let title = format!("{level} {}\n", code(&module_name(module)));
+    let title = format!("{level} {}\n", code(title));
     Vec::from_iter([title].into_iter().chain(paragraphs).chain(table)).join("\n")
 }
 

@@ -147,7 +147,7 @@ fn the_prelude_is_clean_and_its_claims_are_proved() {
             let is_partial = property == Property::Completeness
                 && (may_overflow || needs_more || is_one_of(&["div", "mod", "gcd", "lcm", "code-char"]));
             // An action is made of functions, and a reader goes on with what is left of its text.
-            let is_beyond_reach = ["io", "json", "csv"].contains(&name) && answer == "maybe";
+            let is_beyond_reach = ["io", "json"].contains(&name) && answer == "maybe";
             assert!(
                 answer == "yes" || is_beyond_reach || is_stream || is_partial,
                 "{name}: {property:?} of {subject} is {answer}: {witness:?}"

@@ -164,6 +164,10 @@ fn counterexamples_of_any_size_are_found_and_shrunk() {
     let witness = |law: &str| claim(&format!("{PROGRAM} property law. {law}. end.")).witness.map(|(query, _)| query);
     let zeros = ["0"; 18].join(", ");
     assert_eq!(witness("length(rev(Xs)) < 18 = true"), Some(format!("length(rev([{zeros}])) < 18")));
+    assert_eq!(
+        witness("N * N * N < 10 ^ 30 = true").as_deref(),
+        Some("10000000000 * 10000000000 * 10000000000 < 10 ^ 30")
+    );
     let apart = "(length(Xs) == 12 and all(\\x. count(x, Xs) == 1, Xs) and length(Ys) > 50) = false";
     assert!(witness(apart).is_some(), "{apart}");
     let needle = "[3, 1, 4, 1, 5, 9, 2, 6]";
@@ -176,4 +180,42 @@ fn a_maybe_says_where_it_got_stuck() {
     let text = "property irrational. (N * N == 2 * M * M) = false where M > 0. end.";
     let Verdict { answer, reason, .. } = claim(text);
     assert!(answer == "maybe" && reason.contains("it got stuck at `"), "{reason}");
+}
+
+/// Each claim is false, but only of a number that no test draws.
+#[test]
+fn a_proof_keeps_to_the_types_that_it_is_about() {
+    const TYPES: &str = "data one = new. constructor. it. end. data never = new. constructor. more(X:never). end.
+        data nat = new. constructor. z. s(P:nat). end. data tan = new. constructor. up(P:tan). ground. end.
+        function u(X:one):boole. u(it) = true. end.
+        function rare(N:number):boole. rare(N) = N * N * N == 1881640295202816. end.";
+    let programs = [
+        "function k(X,Y:T, N:number):boole. k(X, Y, N) = if N == 0 then X == Y else k(rare(N), false, 0). end.
+        property p. (u(X) and u(Y) and k(X, Y, N)) = true. end.",
+        "function eqs(X,Y:T, Ns:list(number)):boole. eqs(X, Y, []) = X == Y. eqs(X, Y, [_|Ns]) = eqs(X, Y, Ns). end.
+        function same(X,Y:one, Ns:list(number), B:boole):boole.
+          same(X, Y, Ns, _) = if u(X) then (if u(Y) then eqs(X, Y, Ns) else true) else true. end.
+        property a. same(X, Y, Ns, B) = true. end. property b. u(X) = true. end.
+        property p. eqs(rare(N), false, Ns) = true. end.",
+        "function usual(N:number):boole. usual(0) = true. usual(N+1) = if rare(N) then false else usual(N). end.
+        function v(X:never):boole. v(more(X)) = v(X). end.
+        function same(X:never, N:number, B:boole):boole. same(X, N, _) = if v(X) then usual(N) else true. end.
+        property a. same(X, N, B) = true. end. property b. v(X) = true. end.
+        property p. usual(N) = true. end.",
+        "property p. show((N, s(z))) = show((N, 1)) where rare(N). end.",
+        "function tell(X:T):string. tell(X) = show(X). end. property p. tell((N, s(z))) = tell((N, 1)) where rare(N). end.",
+        "property p. ((N * N, up(ground)) < (N * 123456, ground)) = ((N * N, 1) < (N * 123456, 0)) where rare(N). end.",
+    ];
+    for text in programs {
+        assert_ne!(claim(&format!("{TYPES} {text}")).answer, "yes", "{text}");
+    }
+}
+
+#[test]
+fn the_variables_of_a_lemma_are_not_captured() {
+    let program = "function ins(A:int, Xs:list(int)):list(int).
+          ins(A, Xs) = case Xs of [] -> [A]; [X|Ys] -> if A <= X then [A|Xs] else [X|ins(A, Ys)] end. end.
+        function sort(Xs:list(int)):list(int). sort(Xs) = foldr(ins, [], Xs). end.";
+    let lemmas = claim(&format!("{program} property p. length(sort(Xs)) = length(Xs). end.")).lemmas.join("\n");
+    assert!(lemmas.contains("[X|Ys] -> if Y <= X"), "{lemmas}");
 }

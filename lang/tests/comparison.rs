@@ -6,6 +6,13 @@ use crate::services::{Comparison, Growth, Run, at_size, budgeted};
 use crate::{Options, Outcome, Strategy};
 
 const PROGRAM: &str = "
+    relation spans(Xs:list(number), N:number). spans([], 0). spans([_|Xs], N+1) where spans(Xs, N). end.
+    function onto(Xs,Ys:list(T)):list(T). onto([], Ys) = Ys. onto([X|Xs], Ys) = onto(Xs, [X|Ys]). end.
+    function size(Xs:list(number)):number. size([]) = 0. size([_|Xs]) = size(Xs)+1. end.
+    function next(N:number):number. next(0) = 1. next(N+1) = N+2. end.
+    relation counts(Xs:list(number), N,M:number).
+      counts([], 0, 0). counts([_|Xs], N+1, M) where counts(Xs, N, K), M = next(K).
+    end.
     data tree = new. constructor. leaf. node(L:tree, N:number, R:tree). end.
     function insert(X:number, T:tree):tree.
       insert(X, leaf) = node(leaf, X, leaf).
@@ -64,6 +71,7 @@ fn a_choice_is_made_once() {
     assert_eq!(cover("A = double(coin)", "A = 2"), Cover::FurtherEvaluated);
     assert_eq!(cover("A = double(coin)", "A = 1"), Cover::None);
     assert_eq!(cover("A = 2", "A = double(coin)"), Cover::None);
+    assert_eq!(cover("A = coin + coin", "A = 0 + coin"), Cover::Unsettled);
 }
 
 #[test]
@@ -130,8 +138,10 @@ fn growth_is_named_only_where_the_counts_follow_a_law() {
     let sizes = [1, 2, 3, 4, 5, 6, 7, 8];
     assert_eq!(laws("copies(N)", &sizes), ["growth", "N", "2.0^N"]);
     assert_eq!(laws("length(range(0, N))", &[1, 2, 4, 8, 16, 32]), ["growth", "N", "N²"]);
-    assert_eq!(laws("(N, \"N\")", &sizes), ["growth", "constant", "constant"]);
+    assert_eq!(laws("((N : number), \"N\")", &sizes), ["growth", "constant", "constant"]);
     assert_eq!(laws("copies(N)", &[1, 2, 3])[0], "3");
+    assert_eq!(laws("sum([N for N in range(0, 3)]) + N", &sizes), laws("sum([K for K in range(0, 3)]) + N", &sizes));
+    assert_eq!(laws("X when X in N..9", &[1, 2, 3, 4, 5, 6])[0], "6");
 }
 
 #[test]
@@ -144,11 +154,15 @@ fn the_budget_stops_a_search_whose_steps_grow_dearer() {
     }
 }
 
-/// To read the list, or all the constraints, at each step would take ten times this work.
+/// To read the list, or all the goals or constraints, at each step would take ten times this work.
 #[test]
 fn a_step_does_not_read_all_the_data_that_it_is_given() {
     let program = load(PROGRAM);
-    let cases: [(&str, &[Strategy]); 2] = [
+    let simplifying = [Strategy::Eager, Strategy::LazySimplify];
+    let cases: [(&str, &[Strategy]); 5] = [
+        ("true when size(_Xs) = 2000, _Ys = onto(_Xs, [])", &simplifying),
+        ("true when counts(_Xs, 2000, _N)", &simplifying),
+        ("true when spans(_Xs, 2000), !_Ys = onto(_Xs, [])", &[Strategy::MetaUnify, Strategy::FayHullot]),
         ("true when !_Xs = unknowns(2000), !_Ys = append(_Xs, _Xs)", &[Strategy::Name, Strategy::Value]),
         ("apart(2000)", &[Strategy::Name, Strategy::Value, Strategy::MetaUnify]),
     ];

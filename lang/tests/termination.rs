@@ -109,6 +109,20 @@ fn a_proof_that_may_rest_on_a_failure_says_so() {
     assert!(verdict(&guarded).reason.ends_with("arguments are evaluated first, or have values"));
 }
 
+#[test]
+fn a_fixed_bound_may_have_any_size() {
+    for (ty, bound) in [("number", "10 ^ 12"), ("int", "100000000000000000000000"), ("number", "limit")] {
+        let text = format!(
+            "function limit:number. limit = 2 ^ 64. end.
+            function f(N:{ty}):{ty}. f(N) = if N < {bound} then f(N + 1) else N. end."
+        );
+        assert_sharp(&text, ["N + 1", "N + 0"], "f(0)");
+    }
+    let moving = "nondeterministic function limit:number. limit = 0. limit = limit + 1. end.
+        nondeterministic function f(N:number):number. f(N) = if N < limit then f(N + 1) else N. end.";
+    assert_ne!(verdict(&load(moving)).answer, "yes");
+}
+
 const TERMS: &str = "data t = new. constructor. a. b. s(X:t). c(X,Y:t). end.";
 
 #[test]

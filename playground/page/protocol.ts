@@ -58,7 +58,7 @@ export type Event =
   | Step
   | { type: "tokens"; tokens: [kind: string, Range][] }
   | { type: "table"; rows: string[][] }
-  | { type: "query" | "answer" | "progress" | "remark" | "fault"; text: string };
+  | { type: "query" | "answer" | "progress" | "remark" | "source" | "fault"; text: string };
 
 /** From the page to a worker. */
 export interface Job {

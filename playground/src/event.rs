@@ -36,6 +36,10 @@ pub enum Event {
     Remark {
         text: String,
     },
+    /// To be pasted into the program.
+    Source {
+        text: String,
+    },
     End {
         outcome: &'static str,
         answers: u64,

@@ -11,6 +11,8 @@ import { type BrowserContextOptions, chromium, type Page } from "playwright-core
 import { encode } from "../page/link.ts";
 import { BLANK, type Sheet } from "../page/protocol.ts";
 
+export const TALOS = process.env.TALOS ?? "../target/debug/talos";
+
 async function freePort(): Promise<number> {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");

@@ -6,12 +6,11 @@ import { readdirSync, readFileSync } from "node:fs";
 import { after, test } from "node:test";
 import { gzipSync } from "node:zlib";
 
-import { launch } from "./browser.ts";
+import { launch, TALOS } from "./browser.ts";
 
 const { visit, close } = await launch();
 after(close);
 
-const TALOS = process.env.TALOS ?? "../target/debug/talos";
 const GROWTH = `
   function hoard(N:number, Xs:list(number)):number.
     hoard(N, Xs) = if N == 1 then length(Xs) else hoard(N + 2, [N | Xs]).

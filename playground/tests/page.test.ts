@@ -69,6 +69,13 @@ test("check gives verdicts and counterexamples", () =>
     assert.match(await tab.page.locator(".diagnostic").innerText(), /last\(0\)/);
   }));
 
+test("check shows the lemmas that it found", () =>
+  visit(async (tab) => {
+    await tab.open({ program: "property twice. reverse(Xs ++ Ys) = reverse(Ys) ++ reverse(Xs). end." });
+    await tab.carryOut("Check");
+    assert.match(await tab.page.locator("#output > pre").innerText(), /^% Found for `twice`.\nproperty twice-step1/);
+  }));
+
 test("colours and diagnostics follow the typing, also after wide characters", () =>
   visit(async (tab) => {
     await tab.open({ program: DOUBLE });

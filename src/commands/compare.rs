@@ -22,6 +22,9 @@ pub fn compare(arguments: &Compare, interrupt: &Interrupt) -> io::Result<Status>
         Err(status) => return Ok(status),
     };
     catch_interrupts(interrupt, true);
+    if arguments.settings.strategy != Strategy::Need {
+        console.remark("`--strategy` has no effect on `compare`; `--strategies A,B` chooses among them");
+    }
     let strategies = if arguments.strategies.is_empty() { Strategy::ALL } else { &arguments.strategies };
     let contest = Contest::new(console, strategies, &arguments.settings, interrupt);
     let sections = if let Some(sizes) = &arguments.sizes {
@@ -140,7 +143,7 @@ impl<'a> Contest<'a> {
             let sized = match sized {
                 None => continue,
                 Some(Ok(sized)) => sized,
-                Some(Err(errors)) => return self.console.diagnostics(&errors).map(|()| Ok(Err(Status::Failure)))?,
+                Some(Err(error)) => return self.console.diagnostics(&[error]).map(|()| Ok(Err(Status::Failure)))?,
             };
             let (mut sizes, mut rows) = (values.iter().copied(), Vec::new());
             self.each(&sized, Run::new, |_, runs| {

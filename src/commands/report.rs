@@ -69,7 +69,12 @@ pub fn done_json(number: usize, strategy: Strategy, outcome: Outcome, answers: u
 
 /// The limit that stopped a query, if one did. It may be the system's.
 pub fn query_limit(outcome: Outcome, options: &Options, stats: &Stats) -> Option<String> {
-    match (outcome, stats.address_space) {
+    memory_or_limit(outcome, options, talos::services::scarce_address_space(stats))
+}
+
+/// `room` is what the system leaves for memory, if that is less than was asked for.
+fn memory_or_limit(outcome: Outcome, options: &Options, room: Option<u64>) -> Option<String> {
+    match (outcome, room) {
         (Outcome::MemoryLimit, Some(room)) => {
             Some(format!("stopped at the limit on address space (`ulimit -v`), which leaves {} MiB", room >> 20))
         }
@@ -177,7 +182,7 @@ impl<'a> Report<'a> {
             return Ok(());
         }
         let call = match self.options.strategy {
-            Strategy::Need => answers.unmatched_call().map(str::to_owned),
+            Strategy::Need => talos::services::unmatched_call(answers).map(str::to_owned),
             _ => self.query.unmatched_call(self.options),
         };
         let reason = call.map(|call| format!(": no equation applies to {call}"));
@@ -187,7 +192,6 @@ impl<'a> Report<'a> {
 
 /// As [`query_limit`], for a whole run of `check` or `model` that is about to start.
 pub fn run_limit(options: &Options) -> impl Fn(Outcome) -> Option<String> {
-    let mut stats = Stats::default();
-    stats.address_space = talos::services::scarce_memory(options.memory);
-    move |outcome| query_limit(outcome, options, &stats)
+    let room = talos::services::scarce_memory(options.memory);
+    move |outcome| memory_or_limit(outcome, options, room)
 }

@@ -84,7 +84,8 @@ pub fn rename(workspace: &Workspace, asked: lsp::RenameParams) -> Answer<lsp::Wo
         return Ok(None);
     };
     editor::why_fixed(&symbol).map_or(Ok(()), Err)?;
-    let files = workspace.files_around(document, &symbol, &[&symbol.name, &asked.new_name])?;
+    // A relation `from` a file may have a constant in its cells that its own file never spells.
+    let files = workspace.files_around(document, &symbol, &[&symbol.name, &asked.new_name, "from"])?;
     let mut changes = HashMap::new();
     for (source, edits) in files.iter().zip(editor::rename(&symbol, &asked.new_name, &files, workspace)?) {
         if !edits.is_empty() {

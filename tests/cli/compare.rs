@@ -61,7 +61,7 @@ fn wrong_sizes_are_explained() {
         ("-q N --sizes N=3..1", 2, "the range 3..1 is empty"),
         ("-q N --sizes N=0..18446744073709551615", 2, "more than 100 sizes"),
         ("-q N --sizes M=1..3", 2, "the variable `M`, which no query has"),
-        ("-q 'length(N)' --sizes N=1..3", 1, "length(1)"),
+        ("-q 'length(N)' --sizes N=1..3", 1, "`1` does not have the type `list(A)`"),
     ] {
         let ran = Sandbox::new().shell(&format!("talos compare {flags}"));
         assert!(ran.status == status && ran.err.contains(message), "{flags}: {ran:?}");

@@ -67,6 +67,16 @@ fn a_page_has_what_a_module_exports_and_its_comments_as_text() {
 }
 
 #[test]
+fn modules_with_one_name_are_told_apart_by_their_paths() {
+    let sandbox = Sandbox::new();
+    ["x", "y"].iter().for_each(|folder| std::fs::create_dir(sandbox.path(folder)).unwrap());
+    sandbox.write("x/util.talos", "type type = int.");
+    sandbox.write("y/util.talos", "function one:int. one = 1. end.");
+    let page = sandbox.talos(&["doc", "x/util.talos", "y/util.talos"]).ending(0);
+    assert!(page.contains("### `x/util`") && page.contains("### `y/util`") && page.contains("`type = int`"), "{page}");
+}
+
+#[test]
 fn a_file_with_errors_has_a_page_and_fails() {
     let ran = Sandbox::with("a.talos", "% One.\nfunction one:int.\n  one = (\n% Two.\nfunction two:int. end.")
         .talos(&["doc", "a.talos"]);

@@ -7,11 +7,13 @@ use smallvec::SmallVec;
 
 use super::surveys::Notes;
 use crate::driver::Alarm;
-use crate::rules::{System, Term, VarId};
+use crate::rules::{Head, System, Term, VarId};
 use crate::stack::deep;
 
 /// What it takes to make a node, and later to free it, in nodes visited.
 pub const WORK_PER_NEW_NODE: usize = 4;
+
+const PATTERN_DEPTH: usize = 6;
 
 /// What a variable may be bound to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,6 +55,8 @@ pub struct Bindings<'a> {
     boundary: usize,
     /// The nodes of large variants, beyond what their variables stand for.
     copied: usize,
+    /// The least height of a goal for which a watched variable has been bound.
+    pub(super) disturbed: usize,
     pub has_bound_frozen: bool,
     pub has_bound_awaited: bool,
     pub alarm: Alarm,
@@ -64,6 +68,7 @@ pub struct Checkpoint {
     trail: usize,
     bound: usize,
     copied: usize,
+    disturbed: usize,
 }
 
 impl<'a> Bindings<'a> {
@@ -77,6 +82,7 @@ impl<'a> Bindings<'a> {
             bound: Vec::new(),
             boundary: 0,
             copied: 0,
+            disturbed: 0,
             has_bound_frozen: false,
             has_bound_awaited: false,
             alarm: Alarm::default(),
@@ -118,7 +124,8 @@ impl<'a> Bindings<'a> {
 
     /// The present state, to ask what has been bound since. It cannot be gone back to.
     pub fn now(&self) -> Checkpoint {
-        Checkpoint { slots: self.slots.len(), trail: self.trail.len(), bound: self.bound.len(), copied: self.copied }
+        let (slots, trail, bound) = (self.slots.len(), self.trail.len(), self.bound.len());
+        Checkpoint { slots, trail, bound, copied: self.copied, disturbed: self.disturbed }
     }
 
     pub fn checkpoint(&mut self) -> Checkpoint {
@@ -132,6 +139,7 @@ impl<'a> Bindings<'a> {
         self.notes.truncate(to.slots);
         self.bound.truncate(to.bound);
         (self.boundary, self.copied, self.has_bound_frozen) = (to.slots, to.copied, false);
+        self.disturbed = to.disturbed;
     }
 
     /// The variables older than `checkpoint` that have been bound since.
@@ -233,6 +241,59 @@ impl<'a> Bindings<'a> {
         let Some(value) = self.value(id) else { return term.clone() };
         let value = deep(|| self.resolve_with(value, resolved));
         resolved.insert(id, value.clone());
+        value
+    }
+
+    /// A term that stands for the same as `term`, and is quick to walk over, if that holds no call to evaluate.
+    pub fn as_data(&mut self, term: &Term) -> Option<Term> {
+        const MOST_NODES: usize = 32;
+        if term.has_calls() || self.has_redex(term) {
+            return None;
+        } else if matches!(self.walk(term).head(), Head::Plus(..)) {
+            return Some(self.resolve(term));
+        }
+        let (mut data, is_flat) = (term, |value: &&Term| value.as_variable().is_some() || !value.has_variables());
+        while let Some(value) = data.as_variable().and_then(|id| self.value(id)).filter(is_flat) {
+            self.charge(1);
+            data = value;
+        }
+        let (data, id) = (data.clone(), self.count());
+        if data.size() <= MOST_NODES || !data.has_variables() {
+            return Some(data);
+        }
+        // Only a variable can have notes.
+        let name = self.fresh(Mark::Lazy, false);
+        self.bind(id, &data);
+        self.as_data(&name)
+    }
+
+    /// Applies the bindings on the way to each call, and as far into data as most patterns reach.
+    pub fn resolve_calls(&mut self, term: &Term) -> Term {
+        self.resolve_down(term, PATTERN_DEPTH, &mut FxHashMap::default())
+    }
+
+    fn resolve_down(&mut self, term: &Term, depth: usize, resolved: &mut FxHashMap<(VarId, usize), Term>) -> Term {
+        if !term.has_variables() || self.charge(WORK_PER_NEW_NODE) {
+            return term.clone();
+        } else if depth == 0
+            && let Some(data) = self.as_data(term)
+        {
+            return data;
+        }
+        let Some(id) = term.as_variable() else {
+            let depth = match term.head() {
+                Head::Plus(..) => depth,
+                _ if term.is_constructor_rooted() => depth.saturating_sub(1),
+                _ => PATTERN_DEPTH,
+            };
+            return term.map_arguments(|argument| self.resolve_down(argument, depth, resolved));
+        };
+        if let Some(known) = resolved.get(&(id, depth)) {
+            return known.clone();
+        }
+        let Some(value) = self.value(id).cloned() else { return term.clone() };
+        let value = deep(|| self.resolve_down(&value, depth, resolved));
+        resolved.insert((id, depth), value.clone());
         value
     }
 

@@ -1,12 +1,14 @@
 //! One branch of a search: its goals, its constraints and its substitution.
 
 mod bindings;
+mod goals;
 mod show;
 mod surveys;
 mod typing;
 mod unify;
 
 pub use bindings::{Bindings, Checkpoint, Mark, WORK_PER_NEW_NODE};
+use goals::Goals;
 pub use show::Shown;
 pub use surveys::Occurs;
 
@@ -63,7 +65,7 @@ impl Task {
 /// What a choice point saves, beside the bindings.
 #[derive(Clone, Default)]
 pub struct Branch {
-    pub goals: List<Task>,
+    pub goals: Goals,
     /// Each says that not all of its pairs are equal. The first of each pair is a variable.
     pub constraints: List<Vec<Pair>>,
     pub choices: u32,

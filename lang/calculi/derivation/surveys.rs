@@ -15,12 +15,14 @@ pub(super) struct Notes {
     rank: isize,
     /// The era in which it was last seen to hold no call. An era ends when such a variable is bound to one.
     call_free_in: Option<u64>,
+    /// The least height of a goal that is unsettled by binding it.
+    watched_from: usize,
 }
 
 impl Notes {
     /// A new variable outranks all others, and so is known to be in the value of none.
     pub fn new(id: VarId) -> Notes {
-        Notes { rank: id.cast_signed(), call_free_in: None }
+        Notes { rank: id.cast_signed(), call_free_in: None, watched_from: usize::MAX }
     }
 }
 
@@ -97,9 +99,17 @@ impl Bindings<'_> {
         has_redex
     }
 
+    /// To bind one of the variables that are written in `term` will unsettle the goals from `height` up.
+    pub fn watch(&mut self, term: &Term, height: usize) {
+        let mut variables = Pending::new();
+        self.push_variables(Some(term), &mut variables);
+        variables.into_iter().for_each(|id| self.notes[id].watched_from = self.notes[id].watched_from.min(height));
+    }
+
     /// Keeps the notes true, now that `id` has been bound to a term with these `variables`.
     pub(super) fn amend_notes(&mut self, id: VarId, term: &Term, variables: &[VarId]) {
-        let Notes { rank, call_free_in } = self.notes[id];
+        let Notes { rank, call_free_in, watched_from } = self.notes[id];
+        self.disturbed = self.disturbed.min(watched_from);
         for &inner in variables {
             match self.value(inner) {
                 _ if self.notes[inner].rank <= rank => {}

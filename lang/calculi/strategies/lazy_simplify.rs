@@ -22,10 +22,12 @@ pub fn solve<'a>(derivation: &mut Derivation<'a>, left: &Term, right: &Term) -> 
 
 /// Figures 3 and 4 on the first equation to which they apply, and failing that, simplification.
 pub fn prepare(derivation: &mut Derivation) -> Option<Verdict> {
-    let Derivation { bindings, branch, .. } = &*derivation;
+    let Derivation { bindings, branch, .. } = derivation;
     let Some(Task::Equal(..)) = branch.goals.first() else { return None };
+    // Goals are settled only when each equation has a call for a side.
+    let goals = branch.goals.unsettled(bindings);
     let is_call = |side| bindings.charge(1) || bindings.is_redex(&bindings.walk(side));
-    let data = branch.goals.iter().enumerate().find_map(|(position, task)| match task {
+    let data = goals.enumerate().find_map(|(position, (_, task))| match task {
         Task::Equal(left, right) if !is_call(left) && !is_call(right) => {
             Some((position, bindings.walk(left), bindings.walk(right)))
         }

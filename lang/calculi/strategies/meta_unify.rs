@@ -20,7 +20,7 @@ pub fn narrowings<'a>(
     normal_forms: NormalForms,
 ) -> impl Iterator<Item = Move<'a>> + use<'a> {
     let (rules, sides) =
-        (derivation.rules.clone(), derivation.bindings.resolve(&Term::tuple(vec![left.clone(), right.clone()])));
+        (derivation.rules.clone(), derivation.bindings.resolve_calls(&Term::tuple(vec![left.clone(), right.clone()])));
     derivation.selected = Some(Task::sides(&sides));
     let work = derivation.meter.work.clone();
     let stop = derivation.weigh(&sides).err().map(|stop| -> Move<'a> { Box::new(|_| Err(stop)) });

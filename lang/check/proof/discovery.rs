@@ -5,7 +5,7 @@ use super::prover::Proved;
 use super::theory::{LemmaId, Source};
 use super::{Exhausted, Prover, Statement};
 use crate::check::testing::types_of;
-use crate::rules::{FunId, Head, Substitution, Term, TypeHead};
+use crate::rules::{FunId, Goal, Head, Substitution, Term, TypeHead, keeps_types};
 
 const LARGEST_TERM: usize = 7;
 const FUEL_PER_CONJECTURE: usize = 6000;
@@ -146,10 +146,22 @@ impl Prover<'_> {
         (self.simplifier.facts, self.simplifier.used) = (Vec::new(), vec![id]);
         let [left, right] = instance.sides().map(|side| self.simplifier.simplify(&side));
         let (left, right) = (left?, right?);
-        if left != right {
+        let simplified = Statement::equation(&left, &right);
+        if left != right && self.says_no_more(&simplified, instance) {
             let premises = std::mem::take(&mut self.simplifier.used);
-            self.simplifier.theory.rewrite_by(self.system, &Statement::equation(&left, &right), &premises);
+            self.simplifier.theory.rewrite_by(self.system, &simplified, &premises);
         }
         Ok(true)
+    }
+
+    /// Simplifying may drop what gave a variable its type, or a variable whose type has no value.
+    fn says_no_more(&mut self, simplified: &Statement, original: &Statement) -> bool {
+        let ([new, old], Some(types)) =
+            ([simplified, original].map(Statement::formula), types_of(self.system, original.terms()))
+        else {
+            return false;
+        };
+        old.occurrences().all(|id| new.contains(id) || self.tester.has_values(&types[id]))
+            && keeps_types(self.system, &[Goal::holds(new)], &[Goal::holds(old)], &[])
     }
 }

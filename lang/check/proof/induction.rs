@@ -4,7 +4,7 @@ use super::hypothesis::Hypothesis;
 use super::prover::Proved;
 use super::theory::{LemmaId, Source};
 use super::{Exhausted, Fact, Prover, Sequent, Statement, equal, fact, guarded};
-use crate::rules::{FunId, Head, Rule, Substitution, Term, VarId};
+use crate::rules::{FunId, Goal, Head, Rule, Substitution, System, Term, VarId, keeps_types};
 
 const MOST_VARIABLES: usize = 3;
 const MOST_FUNCTIONS: usize = 2;
@@ -111,6 +111,9 @@ impl Prover<'_> {
             let fresh = Substitution::from_iter((0..rule.variables.len()).map(|id| (id, self.fresh())));
             let patterns = Vec::from_iter(rule.patterns().iter().map(|pattern| fresh.instantiate(pattern)));
             let calls = self.recursive_calls(id, rule, &fresh, &mut next_free)?;
+            let (left, is_generic) = (Term::call(id, patterns.clone()), !system[id].type_variables.is_empty());
+            (!is_generic || calls.iter().all(|(call, guards)| is_at_same_type(system, &left, call, guards)))
+                .then_some(())?;
             equations.push((patterns, conditions(rule, &fresh), calls));
         }
         let all_calls =
@@ -186,6 +189,14 @@ impl Prover<'_> {
         }
         Some(calls)
     }
+}
+
+/// A statement may hold of a generic function at one type alone, and then says nothing of a recursive call at another.
+fn is_at_same_type(system: &System, left: &Term, call: &Term, guards: &[Fact]) -> bool {
+    let (result, arguments) = (Term::variable(VarId::MAX), |call: &Term| Term::tuple(call.arguments().to_vec()));
+    let guards = guards.iter().map(|(test, _)| Goal::holds(test.clone()));
+    let alike = [Goal::Equal(call.clone(), result.clone()), Goal::Equal(arguments(left), arguments(call))];
+    keeps_types(system, &[Goal::Equal(left.clone(), result)], &Vec::from_iter(guards.chain(alike)), &[])
 }
 
 /// Terms for the variables of `rule`, and the facts under which its patterns then match the arguments of `call`.

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::theory::{LemmaId, Reading, Theory};
 use super::{Fact, equal};
-use crate::rules::{ConId, FunId, Head, Operator, Primitive, Sort, System, Term, TypeHead};
+use crate::rules::{ConId, DataType, FunId, Head, Operator, Primitive, Sort, System, Term, TypeHead};
 use crate::stack::deep;
 
 const MOST_MONOMIALS: usize = 64;
@@ -20,7 +20,10 @@ const MOST_REMEMBERED: usize = 1 << 16;
 type Polynomial = BTreeMap<Vec<u64>, (Vec<Term>, UBig)>;
 
 #[derive(Default)]
-pub struct Reader(FxHashMap<Term, Term>);
+pub struct Reader {
+    known: FxHashMap<Term, Term>,
+    discerning: FxHashMap<FunId, bool>,
+}
 
 fn number(value: impl Into<UBig>) -> Term {
     Term::numeral(ConId::ZERO, value)
@@ -102,16 +105,31 @@ fn place(order: &Term, value: &Term) -> Term {
 
 impl Reader {
     pub fn forget(&mut self) {
-        self.0.clear();
+        self.known.clear();
+    }
+
+    /// Whether it can tell a `number` from the same count in another type: by its spelling, or by an order that starts with `suc`.
+    fn is_discerning(&mut self, system: &System, id: FunId) -> bool {
+        let is_reversed = |ty: &DataType| ty.numeric.is_some_and(|(zero, _)| ty.constructors.first() != Some(&zero));
+        let discerns = |primitive| match primitive {
+            Primitive::On(Sort::Any, _) if primitive.comparison().is_some() => system.types.iter().any(is_reversed),
+            _ => primitive == Primitive::SHOW,
+        };
+        let reached = || system.reachable([&Term::call(id, Vec::new())]).into_iter().filter_map(Primitive::of);
+        *self.discerning.entry(id).or_insert_with(|| reached().any(discerns))
     }
 
     pub fn read(&mut self, system: &System, theory: &Theory, term: &Term) -> Term {
         if term.as_variable().is_some() || matches!(term.head(), Head::Lambda(_)) {
             return term.clone();
-        } else if let Some(known) = self.0.get(term) {
+        } else if let Some(known) = self.known.get(term) {
             return known.clone();
-        } else if self.0.len() > MOST_REMEMBERED {
+        } else if self.known.len() > MOST_REMEMBERED {
             self.forget();
+        }
+        let is_generic = |id: FunId| !system[id].type_variables.is_empty();
+        if term.as_function().is_some_and(is_generic) && term.functions().any(|id| self.is_discerning(system, id)) {
+            return term.clone();
         }
         let inner = term.map_arguments(|part| self.read(system, theory, part));
         let is_number = |side: &Term| match side.head() {
@@ -135,7 +153,7 @@ impl Reader {
             }
             _ => inner,
         };
-        self.0.insert(term.clone(), read.clone());
+        self.known.insert(term.clone(), read.clone());
         read
     }
 

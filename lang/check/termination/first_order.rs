@@ -74,6 +74,10 @@ impl<'a> Program<'a> {
         self.functions.get(&id).map_or(&[], |definition| &definition.rules)
     }
 
+    pub fn is_deterministic(&self, id: FunId) -> bool {
+        Primitive::of(id).is_some() || self.deterministic.contains(&id)
+    }
+
     pub fn is_recursive(&self, id: FunId) -> bool {
         let group = self.groups.iter().find(|group| group.contains(&id));
         group.is_some_and(|group| self.callees(id).any(|callee| group.contains(&callee)))

@@ -2,6 +2,7 @@
 //!
 //! Exploration makes hundreds of thousands of tiny calls, most of them repeats. The machine would compile each.
 
+use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
@@ -47,6 +48,8 @@ pub struct Evaluator<'a> {
     pub shortcuts: FxHashMap<FunId, Term>,
     /// Samples avoid a constructor unless the bit of its number, modulo 64, is set.
     pub favoured: u64,
+    /// What draws the whole numbers of samples, if they are to have any size up to 64 bits.
+    pub large_numbers: Option<Rng>,
     fuel: usize,
     /// The nodes visited, until it is taken.
     pub work: usize,
@@ -55,8 +58,19 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(system: &'a System) -> Self {
         let nodes = [ConId::FALSE, ConId::TRUE].map(|id| (Head::Constructor(id), Values::new())).into_iter().collect();
-        let (abstractions, results, calls, shortcuts) = Default::default();
-        Evaluator { system, nodes, abstractions, results, calls, shortcuts, favoured: u64::MAX, fuel: 0, work: 0 }
+        let (abstractions, results, calls, shortcuts, large_numbers, fuel, work) = Default::default();
+        Evaluator {
+            system,
+            nodes,
+            abstractions,
+            results,
+            calls,
+            shortcuts,
+            favoured: u64::MAX,
+            large_numbers,
+            fuel,
+            work,
+        }
     }
 
     pub(super) fn intern(&mut self, head: Head, parts: Values) -> Value {

@@ -59,6 +59,11 @@ impl<'a> Tester<'a> {
         column
     }
 
+    /// Whether it is known to have a finite value that holds no function.
+    pub fn has_values(&mut self, ty: &Type) -> bool {
+        self.column(ty, 0).iter().any(|&value| self.evaluator.term(value).is_some())
+    }
+
     /// The values of the variables of `facts` in each test.
     fn instances(&mut self, facts: &[Fact]) -> Option<impl Iterator<Item = Vec<Value>> + use<>> {
         let types = types_of(self.evaluator.system, facts.iter().map(|(term, _)| term))?;

@@ -1,5 +1,6 @@
 //! Random values of a type, and the smaller neighbours of a value.
 
+use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
 use fastrand::Rng;
 
@@ -21,18 +22,21 @@ impl Evaluator<'_> {
     fn draw(&mut self, ty: &Type, own: u32, size: u32, room: &mut u32, random: &mut Rng) -> Option<Value> {
         let system = self.system;
         (*room, self.work) = (room.checked_sub(1)?, self.work + 1);
-        let signed = if random.bool() { own as i32 } else { -(own as i32) };
+        let whole = self.large_numbers.as_mut().map_or(own.into(), |random| random.u64(..) >> random.u32(..u64::BITS));
+        let sign = if random.bool() { 1 } else { -1 };
         let head = match ty.head() {
             TypeHead::Variable(_) => Head::Numeral(ConId::ZERO, own.into()),
-            TypeHead::Data(TypeId::INT) => Head::Literal(Literal::Integer(signed.into())),
-            TypeHead::Data(TypeId::FLOAT) => Head::Literal(Literal::Float(Float::new(f64::from(signed) / 2.0)?)),
+            TypeHead::Data(TypeId::INT) => Head::Literal(Literal::Integer(IBig::from(whole) * sign)),
+            TypeHead::Data(TypeId::FLOAT) => {
+                Head::Literal(Literal::Float(Float::new(f64::from(own as i32 * sign) / 2.0)?))
+            }
             TypeHead::Data(TypeId::CHAR) => Head::Literal(Literal::Character(char::from(b'a' + (own % 26) as u8))),
             TypeHead::Data(TypeId::ARROW) => {
                 let (index, _) = self.results.insert_full(ty.arguments()[1].clone());
                 let seed = self.intern(Head::Numeral(ConId::ZERO, random.u32(..).into()), Values::new());
                 return Some(self.intern(Head::Variable(index), Values::from_elem(seed, 1)));
             }
-            TypeHead::Data(id) if let Some((zero, _)) = system[id].numeric => Head::Numeral(zero, own.into()),
+            TypeHead::Data(id) if let Some((zero, _)) = system[id].numeric => Head::Numeral(zero, whole.into()),
             TypeHead::Data(id) => {
                 let depth = |&it: &ConId| system[it].fields.iter().filter(|field| field.head() == ty.head()).count();
                 let all =
@@ -73,15 +77,21 @@ impl Evaluator<'_> {
     }
 }
 
+/// Zero, and then numbers that halve the distance to `value` each time.
+fn towards_zero(value: &UBig) -> impl Iterator<Item = UBig> {
+    const MOST_HALVINGS: usize = 128;
+    (0..value.bit_len().min(MOST_HALVINGS)).map(move |halvings| value - (value >> halvings))
+}
+
 /// Ground constructor terms of the same type that are smaller in one place, the smallest first.
 pub fn smaller_terms(system: &System, term: &Term) -> Vec<Term> {
     let mut smaller = match term.head() {
         Head::Numeral(zero, value) if !value.is_zero() => {
-            Vec::from([UBig::ZERO, value / 2u8, value - 1u8].map(|value| Term::numeral(*zero, value)))
+            towards_zero(value).map(|value| Term::numeral(*zero, value)).collect()
         }
         Head::Literal(Literal::Integer(value)) if !value.is_zero() => {
-            let values = [IBig::ZERO, value / 2, value - value.signum()];
-            Vec::from(values.map(|value| Term::leaf(Head::Literal(Literal::Integer(value)))))
+            let (sign, magnitude) = value.clone().into_parts();
+            towards_zero(&magnitude).map(|it| Term::leaf(Head::Literal(Literal::Integer(it * sign)))).collect()
         }
         &Head::Constructor(id) if id != ConId::TUPLE && !term.arguments().is_empty() => {
             let owner = system[id].owner;

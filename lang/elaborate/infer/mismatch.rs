@@ -109,8 +109,11 @@ impl Inference<'_> {
             _ => ("`to-number`, which has no value below zero", &[&["to-number"]]),
         };
         let subject = if is_list { "each element" } else { "it" };
+        let meaning = |name: &str| self.scope.value(name, span).ok().flatten();
+        let is_hidden = |name: &&str| meaning(name) != meaning(&format!("core::{name}"));
         let can_apply = !is_list && self.pattern_start.is_none();
-        let fixes = ways.iter().filter(|_| can_apply).map(|functions| Fix::apply(span, functions));
+        let ways = ways.iter().filter(|functions| can_apply && !functions.iter().any(is_hidden));
+        let fixes = ways.map(|functions| Fix::apply(span, functions));
         Some(Hint::new(format!("{CONVERT} {subject} with {conversion}"), fixes))
     }
 }

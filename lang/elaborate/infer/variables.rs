@@ -119,11 +119,14 @@ impl Inference<'_> {
         let problem = singles
             .take(MOST_LISTED_VARIABLES)
             .fold(problem, |problem, slot| problem.also(slot.span, "and so is this"));
+        let marked = format!("_{name}");
+        let is_taken = self.slots.iter().any(|slot| slot.name == marked);
         self.problems.push(problem.hint(match foreign_constructor(name) {
             Some(meant) => constructor_hint(*span, meant),
+            None if is_taken => Hint::new("if that is meant, write `_`", [Fix::respell(*span, "_")]),
             None => Hint::new(
                 format!("if that is meant, write `_` or `_{name}`"),
-                [&format!("_{name}"), "_"].map(|it| Fix::respell(*span, it)),
+                [marked.as_str(), "_"].map(|it| Fix::respell(*span, it)),
             ),
         }));
     }

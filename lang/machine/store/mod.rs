@@ -286,7 +286,7 @@ impl Store {
     }
 
     /// Overwrites the first word of a cell or object. Old ones are trailed, for backtracking and for the collector.
-    #[inline]
+    #[inline(always)]
     pub fn assign(&mut self, address: Address, word: Word) {
         if address < self.get(BOUNDARY) {
             self.record(address);

@@ -2,8 +2,8 @@
 
 use super::Run;
 use super::endings::refusals;
-use crate::services::{TokenKind, tokens};
-use crate::{Diagnostics, Outcome, Query, Strategy};
+use crate::rules::{Binding, Variable};
+use crate::{Diagnostic, Outcome, Query, Strategy};
 
 /// A law is stated only if so many more sizes follow it than it takes to fit one.
 const WITNESSES: usize = 2;
@@ -11,17 +11,10 @@ const WITNESSES: usize = 2;
 const CLEAR_OF_ERROR: f64 = 4.0;
 const SUPERSCRIPTS: [&str; 5] = ["", "²", "³", "⁴", "⁵"];
 
-/// `query` with the numeral `size` written for each `variable`. `None` if it has no such variable.
-pub fn at_size(query: &Query, variable: &str, size: u64) -> Option<Result<Query, Diagnostics>> {
-    let location = query.location();
-    let (source, mut text, mut end) = (location.text(), String::new(), 0);
-    for token in tokens(source).filter(|token| token.kind() == TokenKind::Variable) {
-        if source[token.range()] == *variable {
-            text += &format!("{}{size}", &source[end..token.range().start]);
-            end = token.range().end;
-        }
-    }
-    (end > 0).then(|| query.program.query(&(text + &source[end..])))
+/// `query` with `size` for its free `variable`. `None` if it has no such variable.
+pub fn at_size(query: &Query, variable: &str, size: u64) -> Option<Result<Query, Diagnostic>> {
+    let is_free = |own: &Variable| own.binding == Binding::Free && own.name == variable;
+    query.parts().1.variables.iter().any(is_free).then(|| query.bind(variable, &size))
 }
 
 /// The steps of one strategy.
@@ -105,7 +98,9 @@ fn degree(points: &[(f64, f64)], error: f64) -> Option<usize> {
         let first = differences.len().checked_sub((WITNESSES + 1).max(differences.len() / 2))?;
         let &(last, least_error) = differences.last()?;
         let fits = |&(other, error): &(f64, f64)| (other - last).abs() <= error + least_error + last * 1e-9;
-        if differences[first..].iter().all(fits) && last >= CLEAR_OF_ERROR * differences[first].1 {
+        // Zeros come after a constant that is negative, as when the counts fall.
+        let is_clear = last >= CLEAR_OF_ERROR * differences[first].1 && (degree == 0 || last > 0.0);
+        if differences[first..].iter().all(fits) && is_clear {
             return Some(degree);
         }
         let spans = points.windows(degree + 2).map(|span| span[degree + 1].0 - span[0].0);

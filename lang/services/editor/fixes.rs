@@ -32,6 +32,8 @@ pub fn other_places(diagnostic: &Diagnostic) -> impl Iterator<Item = (&Source, R
 
 fn edit(text: &str, change: &Change) -> Option<Edit> {
     let (range, text) = match change {
+        // A word that is there already would not help.
+        Change::Replace(span, new) if new.starts_with(' ') && text[..span.start].ends_with(new) => return None,
         Change::Replace(span, new) => (span.start..span.end, new.clone()),
         Change::Respell(span, name) => (first_word(text, span.start), name.clone()),
         // An operator of a `data` has no such keyword.

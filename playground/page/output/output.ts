@@ -71,6 +71,8 @@ export class Output {
         return this.#progress;
       case "remark":
         return make("p", "remark", event.text);
+      case "source":
+        return make("pre", "", event.text);
       case "fault":
         return make("p", "fault error", event.text);
       case "diagnostic":

@@ -18,5 +18,8 @@ pub fn check(program: &Program, limits: &Options, output: &mut Output) -> Sent {
     };
     let columns = ["subject", "property", "verdict", "reason"].map(str::to_owned).to_vec();
     output.send(Event::Table { rows: [columns].into_iter().chain(verdicts.iter().map(row)).collect() })?;
+    for Verdict { subject, lemmas, .. } in verdicts.iter().filter(|verdict| !verdict.lemmas.is_empty()) {
+        output.send(Event::Source { text: abridged(format!("% Found for `{subject}`.\n{}", lemmas.join("\n"))) })?;
+    }
     output.diagnostics(&Vec::from_iter(verdicts.into_iter().filter_map(|verdict| Some(verdict.witness?.1))))
 }

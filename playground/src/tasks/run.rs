@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::time::Duration;
 
-use talos::services::{has_objective, on_improvement};
+use talos::services::{has_objective, on_improvement, unmatched_call};
 use talos::{Answer, Options, Outcome, Query};
 
 use super::{Output, Sent};
@@ -15,7 +15,7 @@ pub fn run(query: &Query, options: &Options, output: &mut Output) -> Sent {
     on_improvement(&mut answers, show_best);
     answers.try_for_each(|answer| output.send(Event::Answer { text: abridged(answer) }))?;
     let outcome = answers.outcome().unwrap_or(Ok(Outcome::Exhausted));
-    match (outcome, answers.unmatched_call()) {
+    match (outcome, unmatched_call(&answers)) {
         (Ok(Outcome::Exhausted), Some(call)) => output.remark(format!("No equation applies to {call}."))?,
         (Ok(Outcome::MemoryLimit), _) if answers.stats().answers > 0 && has_objective(query) => {
             output.remark("This answer is the best so far, and is not proved to be the best.")?

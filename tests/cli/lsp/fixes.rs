@@ -46,6 +46,25 @@ fn names_are_mended() {
 }
 
 #[test]
+fn a_fix_that_would_do_something_else_is_not_offered() {
+    let titles = |text: &str| {
+        let reply = Scene::new(&[("a.talos", text)]).ask("codeAction", "");
+        Vec::from_iter(list(&reply["result"]).iter().map(|action| action["title"].to_string()))
+    };
+    let rounding = titles("‸function round(X:float):int. round(_) = 7. end. ?- (pi : int).");
+    assert_eq!(rounding, ["\"Apply `floor`\"", "\"Apply `ceiling`\""]);
+    let overlap = titles("‸function g(N:number):int. g(0) = 1 otherwise. g(_) = 2 otherwise. end.");
+    assert!(overlap.iter().all(|title| !title.contains("otherwise")), "{overlap:?}");
+}
+
+#[test]
+fn a_variable_is_not_given_the_name_of_another() {
+    let reply = Scene::new(&[("a.talos", "‸function g(X,Y:int):int. g(X, _X) = 1. end.")]).ask("codeAction", "");
+    assert_eq!(list(&reply["result"]).len(), 1, "{reply}");
+    assert_eq!(reply["result"][0]["title"], "Write `_`");
+}
+
+#[test]
 fn an_import_is_added_where_it_belongs() {
     for (before, import) in [
         ("% A file.\n\n«»% A query.\n", "import option.\n\n"),

@@ -120,6 +120,8 @@ fn a_clash_in_another_file_is_refused() {
     refuses(&[library, ("n.talos", "function g:int. end."), ("a.talos", "import m. import n. ?- g.")], "g", "n.talos");
     refuses(&[library, ("a.talos", "import m. import lists. ?- nth.")], "nth", "prelude");
     refuses(&[library, ("a.talos", "import m. ?- (f")], "g", "a.talos:1:15");
+    let colours = ("m.talos", "data t = new. constructor. red‸. end.");
+    refuses(&[colours, ("a.talos", "import m. relation e(C:t) from \"e.csv\".")], "pink", "file of facts");
 }
 
 #[test]

@@ -36,13 +36,14 @@ enum Method {
 }
 
 /// In the order in which they are tried, each with the work that one use may take, in millions.
-const METHODS: [(Method, usize); 12] = [
+const METHODS: [(Method, usize); 13] = [
     (Method::Sizes(Norm::Length, Precision::Merged), 30),
     (Method::Sizes(Norm::Nodes, Precision::Merged), 30),
     (Method::Sizes(Norm::Length, Precision::Apart), 30),
     (Method::Sizes(Norm::Nodes, Precision::Apart), 30),
     (Method::Sizes(Norm::Length, Precision::Unfolded), 20),
     (Method::Sizes(Norm::Nodes, Precision::Unfolded), 20),
+    (Method::Sizes(Norm::Length, Precision::AnyBound), 20),
     (Method::Order(Order::LINEAR), 100),
     (Method::Order(Order::MAXIMA), 100),
     (Method::Order(Order::Path), 100),
@@ -51,8 +52,8 @@ const METHODS: [(Method, usize); 12] = [
     (Method::Order(Order::WIDE_MATRICES), 150),
 ];
 /// The methods before these places use sizes alone, and no matrices.
-const SIZES: usize = 6;
-const CHEAP: usize = 9;
+const SIZES: usize = 7;
+const CHEAP: usize = 10;
 /// What may go into refining one cycle before matrices are tried, in millions.
 const WORK_FOR_REFINED_SIZES: usize = 60;
 

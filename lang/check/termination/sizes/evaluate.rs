@@ -22,7 +22,7 @@ pub struct Evaluator<'e> {
     pub unfolds: bool,
 }
 
-fn is_huge(term: &Term) -> bool {
+pub fn is_huge(term: &Term) -> bool {
     match term.head() {
         Head::Numeral(_, count) | Head::Plus(_, count) => u32::try_from(count).is_err(),
         Head::Literal(Literal::Integer(number)) => i32::try_from(number).is_err(),
@@ -95,8 +95,7 @@ impl Evaluator<'_> {
     }
 
     fn call(&self, call: &Term, cases: &[Case], path: Path) -> Attempt<Vec<(Path, Term)>> {
-        let is_deterministic =
-            call.as_function().is_none_or(|id| Primitive::of(id).is_some() || self.program.deterministic.contains(&id));
+        let is_deterministic = call.as_function().is_none_or(|id| self.program.is_deterministic(id));
         let is_same = |earlier: &Term| earlier.head() == call.head() && path.resolve(earlier) == path.resolve(call);
         if let Some((_, value)) = path.calls.iter().find(|(earlier, _)| is_same(earlier)).cloned() {
             return Ok(vec![(path, value)]);

@@ -4,6 +4,7 @@
 //! The calls on the way are known by their summaries. Ranking functions then cut the cycles of steps.
 
 mod arithmetic;
+mod bounds;
 mod elements;
 mod evaluate;
 mod path;
@@ -14,11 +15,12 @@ mod summaries;
 
 use indexmap::IndexMap;
 
-use super::effort::{Attempt, Effort, require};
+use super::effort::{Attempt, Effort, TooHard, require};
 use super::first_order::Program;
 use super::pairs::{Graph, Pair, cycles};
 use crate::check::proof::fact;
 use crate::rules::Term;
+use bounds::with_bounds_passed;
 use evaluate::Evaluator;
 pub use path::Norm;
 use path::{Context, Detail, Path, Shapes};
@@ -38,6 +40,8 @@ pub enum Precision {
     Apart,
     /// Besides, a call on constructors is evaluated for one step.
     Unfolded,
+    /// As `Apart`, but a fixed bound is an unknown number.
+    AnyBound,
 }
 
 struct Step {
@@ -69,6 +73,10 @@ impl<'a> Sizes<'a> {
         precision: Precision,
         effort: &Effort,
     ) -> Attempt<Vec<bool>> {
+        if precision == Precision::AnyBound {
+            let pairs = with_bounds_passed(self.program, pairs).ok_or(TooHard)?;
+            return self.survivors(&pairs, graph, Precision::Apart, effort);
+        }
         let context = Context { system: self.program.system, norm: self.norm, effort };
         let tests = pairs.iter().flat_map(|pair| &pair.conditions).filter_map(fact).map(|(test, _)| test);
         let evaluated = Vec::from_iter(tests.chain(pairs.iter().flat_map(|pair| pair.right.arguments()).cloned()));

@@ -12,23 +12,27 @@ const REGIONS: usize = 16;
 const STRIDE: usize = 8 << 10;
 
 /// A region reaches at least `CHUNK` words past the last that was written, since a loose copy reads so far.
-pub struct Memory([Vec<Word>; REGIONS]);
+pub struct Memory([Box<[Word]>; REGIONS]);
 
 /// The region, and the word in it.
 #[inline(always)]
 fn locate(address: Address) -> (usize, usize) {
-    ((address / Memory::ALIGNMENT) as usize % REGIONS, (address % Memory::ALIGNMENT / WORD) as usize)
+    ((address / Memory::ALIGNMENT) as usize % REGIONS, (address % Memory::ALIGNMENT) as usize / WORD as usize)
+}
+
+fn resize(region: &mut Box<[Word]>, length: usize) {
+    let mut words = std::mem::take(region).into_vec();
+    words.reserve_exact(length.saturating_sub(words.len()));
+    words.resize(length, Word(0));
+    *region = words.into_boxed_slice();
 }
 
 #[cold]
 #[inline(never)]
-fn grown(region: &mut Vec<Word>, words: Range<usize>) -> &mut [Word] {
-    let length = (words.end + CHUNK).next_multiple_of(STRIDE);
+fn grown(region: &mut Box<[Word]>, words: Range<usize>) -> &mut [Word] {
     // WebAssembly never gets the old copy back, so doubling would overshoot too far.
-    if length > region.capacity() {
-        region.reserve_exact(length + length / 2 - region.len());
-    }
-    region.resize(length, Word(0));
+    let length = words.end + CHUNK;
+    resize(region, (length + length / 2).next_multiple_of(STRIDE));
     &mut region[words]
 }
 
@@ -43,10 +47,10 @@ impl Memory {
         fits.then(|| Memory(Default::default())).ok_or(io::ErrorKind::OutOfMemory.into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn slice(&self, start: Address, length: usize) -> &[Word] {
         let (region, start) = locate(start);
-        &self.0[region][start..][..length]
+        &self.0[region][start..start + length]
     }
 
     #[inline(always)]
@@ -65,8 +69,8 @@ impl Memory {
     pub fn release(&mut self, range: Range<Address>) {
         if !range.is_empty() {
             let (region, start) = locate(range.start);
-            self.0[region].truncate(start + CHUNK);
-            self.0[region].shrink_to_fit();
+            let region = &mut self.0[region];
+            resize(region, region.len().min(start + CHUNK));
         }
     }
 }
@@ -78,7 +82,10 @@ impl Index<Address> for Memory {
     #[inline(always)]
     fn index(&self, address: Address) -> &Word {
         let (region, word) = locate(address);
-        self.0[region].get(word).unwrap_or(&Word(0))
+        self.0[region].get(word).unwrap_or_else(|| {
+            std::hint::cold_path();
+            &Word(0)
+        })
     }
 }
 
@@ -94,7 +101,7 @@ mod tests {
     use super::*;
 
     fn bytes_held(memory: &Memory) -> u64 {
-        memory.0.iter().map(|region| region.capacity() as u64 * WORD).sum()
+        memory.0.iter().map(|region| region.len() as u64 * WORD).sum()
     }
 
     #[test]

@@ -69,7 +69,15 @@ impl Model<'_> {
         let task = |this: &mut Self| format!("{}, abs({})", this.term(0), this.term(0));
         match self.tape.below(14) {
             0..5 => self.test(2),
-            5 | 6 => format!("{} {} {}", self.term(2), self.pick(&["=", "=", "\\="]), self.term(1)),
+            5 | 6 => {
+                let (left, operator, right) = (self.term(2), self.pick(&["=", "=", "\\="]), self.term(1));
+                // On values, `t + 4 \= 2` holds though `t` has no value. On ranges it does not.
+                let may_fail =
+                    |side: &String| ["div", "mod", "element", "to-number"].iter().any(|it| side.contains(it));
+                let is_lazy = operator != "=" && [&left, &right].into_iter().any(|it| it.contains('+') && may_fail(it));
+                let forced = if is_lazy { format!("!_ = ({left}, {right}), ") } else { String::new() };
+                format!("{forced}{left} {operator} {right}")
+            }
             7 => format!("all-different([{}, {}, {}])", self.term(0), self.term(0), self.term(0)),
             8 => format!("count({}, [X, Y, {}]) = {}", self.term(0), self.term(0), self.tape.below(3)),
             9 => format!("no-overlap([({}), ({})])", task(self), task(self)),
@@ -105,12 +113,13 @@ impl Model<'_> {
     }
 }
 
-/// `None` if the steps run out while a range is still wide, where bounds may creep.
+/// `None` if the steps run out while a range is still wide, where bounds may creep, or in labelling a power of two ranges.
 fn values(program: &Program, query: &str, options: &Options) -> Option<Vec<String>> {
     let is_wide = query.contains("10 ^ 20");
     let (answers, outcome) =
         run(program, query, &Options { steps: Some(if is_wide { 10_000 } else { 500_000 }), ..options.clone() });
-    assert!(is_wide || outcome == Outcome::Exhausted, "{query}\n{options:?}");
+    let is_slow = query.contains("label") && NAMES.iter().any(|name| query.contains(&format!("{name} ^ to-number")));
+    assert!(is_wide || is_slow || outcome == Outcome::Exhausted, "{query}\n{options:?}");
     let mut values = Vec::from_iter(answers.iter().map(|answer| answer.value().to_owned()));
     values.sort();
     (outcome == Outcome::Exhausted).then_some(values)

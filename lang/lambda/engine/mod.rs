@@ -5,6 +5,7 @@
 mod actions;
 mod assumptions;
 mod calls;
+mod choices;
 mod clauses;
 mod commit;
 mod compare;
@@ -14,30 +15,28 @@ mod finish;
 mod lower_bounds;
 mod primitives;
 mod program;
+mod rounds;
 mod show;
+mod tasks;
 
 use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use super::terms::{Depth, Env, Expr, Kind, Ty, Value, Values};
-use super::unify::{Clash, Imitation, Pair, Request, Snapshot, Unifier};
-use crate::driver::{Bounds, Ending, Engine, Halt, Meter, Progress, Step};
+use super::terms::{Depth, Env, Expr, Ty, Value};
+use super::unify::{Clash, Pair, Snapshot, Unifier};
+use crate::driver::{Bounds, Halt};
 use crate::list::List;
 use crate::rules::print::Printer;
 use crate::rules::{FunctionKind, Query, System, VarId};
-use crate::stack::deep;
 use crate::text::Span;
 use actions::Performing;
-use assumptions::{Assumptions, Candidate};
+use assumptions::Assumptions;
+use choices::{Alternative, Choice};
 use commit::Undecided;
 use delegation::Delegation;
 pub use errand::Delegate;
-use program::{Clause, Goal, Goals, Program, Translator};
-
-const STEPS_BETWEEN_PAUSES: u64 = 256;
-/// What a task is charged beside its walks, in nodes visited.
-const WORK_PER_TASK: usize = 32;
+use program::{Clause, Goals, Program};
 
 /// Where a goal stands: under how many names, and with which assumptions.
 #[derive(Clone, Default)]
@@ -88,27 +87,6 @@ enum Task {
     },
 }
 
-#[derive(Clone)]
-enum Alternative {
-    Clause {
-        candidate: Candidate,
-        arguments: Values,
-        call: Option<Value>,
-    },
-    Tasks(Vec<Task>),
-    /// No equation applied. If a bound name was why, the call is stuck.
-    Stuck {
-        call: Value,
-        clashes: u64,
-    },
-    /// See [`Binders::presume`]. `Forget` always follows it.
-    Presume(Value, Rc<[Rc<Clause>]>),
-    Forget {
-        clashes: u64,
-    },
-    Head(Imitation, Value, Value),
-}
-
 /// What a choice point saves, beside the bindings.
 #[derive(Clone, Default)]
 struct Branch {
@@ -127,14 +105,6 @@ struct Branch {
     pauses: u32,
     step: usize,
     traced_bindings: List<String>,
-}
-
-struct Choice {
-    branch: Branch,
-    scope: Scope,
-    snapshot: Snapshot,
-    /// The last is the next.
-    alternatives: Vec<Alternative>,
 }
 
 enum Stop {
@@ -244,336 +214,5 @@ impl<'a> Binders<'a> {
             self.unifier.heap.mark(&variable, |marks| marks.is_eager = true);
         }
         variable
-    }
-
-    /// Turns what unification has asked for into tasks.
-    fn take_requests(&mut self) -> Stepped {
-        while let Some(request) = self.unifier.requests.pop() {
-            match request {
-                Request::Normalise(value) => self.push(Task::Normalise(value)),
-                Request::Evaluate(value, pair) => {
-                    let scope = Scope { depth: pair.depth, ..self.scope.clone() };
-                    self.branch.tasks.push((Task::Unify(pair), scope.clone()));
-                    self.branch.tasks.push((
-                        if value.is_call() { Task::Evaluate(value, None) } else { Task::Normalise(value) },
-                        scope,
-                    ));
-                }
-            }
-        }
-        self.wake_constraints();
-        Ok(())
-    }
-
-    /// Takes the first alternative, and leaves a choice point for the others.
-    fn choose(&mut self, mut alternatives: Vec<Alternative>, meter: &mut Meter) -> Stepped {
-        alternatives.reverse();
-        let first = alternatives.pop().ok_or(Stop::Failure)?;
-        if !alternatives.is_empty() {
-            self.branch.choices += 1;
-            if self.branch.choices > self.bounds.choices {
-                return Err(Stop::TooDeep);
-            }
-            meter.stats.choices += 1;
-            meter.stats.depth = meter.stats.depth.max(self.branch.choices.into());
-            self.choices.push(Choice {
-                branch: self.branch.clone(),
-                scope: self.scope.clone(),
-                snapshot: self.unifier.snapshot(),
-                alternatives: std::mem::take(&mut alternatives),
-            });
-            return self.attempt(first, true);
-        }
-        self.attempt(first, false)
-    }
-
-    /// `has_later` says whether the newest choice point holds this alternative's siblings.
-    fn attempt(&mut self, alternative: Alternative, has_later: bool) -> Stepped {
-        match alternative {
-            Alternative::Clause { candidate, arguments, call } => {
-                self.use_clause(&candidate, &arguments, call, has_later)?
-            }
-            Alternative::Tasks(tasks) => {
-                for task in tasks.into_iter().rev() {
-                    if let Task::Evaluated(undecided) = task {
-                        self.branch.undecided.push(undecided);
-                    }
-                    self.push(task);
-                }
-            }
-            Alternative::Stuck { call, clashes } if self.unifier.stuck_clashes > clashes => self.leave_stuck(&call),
-            Alternative::Stuck { .. } => return Err(Stop::Failure),
-            Alternative::Presume(call, clauses) => self.presume(call, clauses),
-            Alternative::Forget { clashes } => {
-                self.unifier.stuck_clashes = clashes;
-                return Err(Stop::Failure);
-            }
-            Alternative::Head(imitation, head, ty) => {
-                self.took(if imitation.parameters.contains(&head) { "projection" } else { "imitation" }, None);
-                self.unifier.give_head(&imitation, &head, &ty)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn drop_choices(&mut self, count: usize) {
-        self.choices.truncate(count);
-        if count == 0 {
-            self.unifier.heap.forget_trail();
-        }
-        self.unifier.heap.keep_for(self.choices.last().map_or(&self.origin, |choice| &choice.snapshot).checkpoint);
-    }
-
-    /// `None` if no choice is left.
-    fn backtrack(&mut self) -> Option<Stepped> {
-        self.delegation.back_to(self.choices.len());
-        let choice = self.choices.last_mut()?;
-        self.unifier.restore(&choice.snapshot);
-        self.branch = choice.branch.clone();
-        let (scope, next, has_later) =
-            (choice.scope.clone(), choice.alternatives.pop(), !choice.alternatives.is_empty());
-        self.enter(scope);
-        self.drop_choices(self.choices.len() - usize::from(!has_later));
-        Some(next.map_or(Err(Stop::Failure), |alternative| self.attempt(alternative, has_later)))
-    }
-
-    fn step(&mut self, meter: &mut Meter) -> Stepped {
-        if let Some(stepped) = self.consider_delegating(meter) {
-            return stepped;
-        }
-        let Some((task, scope)) = self.branch.tasks.pop() else { return Err(Stop::Failure) };
-        self.enter(scope);
-        match task {
-            Task::Goals { goals, next, env } => self.goals(goals, next, env, meter)?,
-            Task::Unify(pair) => self.solve_pair(pair, meter)?,
-            Task::Evaluate(value, candidates) => {
-                if candidates.is_none() {
-                    self.consider_watching(&value, false, meter);
-                }
-                self.evaluate(&value, candidates, meter)?;
-            }
-            Task::Conclude { call, clause, env, commit } => self.conclude(&call, &clause, &env, commit),
-            Task::Evaluated(undecided) => self.evaluated(undecided.choice),
-            Task::Update(call, result) => self.update(&call, result),
-            Task::Normalise(value) => {
-                self.consider_watching(&value, true, meter);
-                self.normalise(&value);
-            }
-            Task::Close { abstraction, name, body, calls_made } => self.close(&abstraction, name, &body, calls_made),
-            Task::Compare(comparison) => self.compare(comparison, meter)?,
-            Task::Show(call) => self.show(&call, meter)?,
-            Task::Perform(step) => self.perform(&step)?,
-            Task::Ask(step) => self.ask(&step)?,
-            Task::Resume => self.resume_with_reply()?,
-            Task::Finish { is_normal } => self.finish(is_normal, meter)?,
-        }
-        Ok(())
-    }
-
-    /// Goes on to the first goal that is not a quantifier or an assumption, and starts on it.
-    fn goals(&mut self, goals: Goals, mut next: usize, mut env: Env, meter: &mut Meter) -> Stepped {
-        while let Some(goal) = goals.get(next) {
-            next += 1;
-            match goal {
-                Goal::Exists(ty, is_eager, in_query) => {
-                    let variable = self.variable(self.scope.depth, &(ty.clone(), *is_eager));
-                    self.branch.witnesses.prepend(in_query.map(|id| (id, variable.clone())));
-                    env = env.with(variable);
-                }
-                Goal::Forall(binder) => {
-                    env = env.with(self.unifier.heap.name(self.scope.depth, binder.clone()));
-                    self.scope.depth += 1;
-                    self.unifier.heap.depth = self.scope.depth;
-                    self.last = Some(("generic", None));
-                }
-                Goal::Assume(clause) => {
-                    let assumptions = self.scope.assumptions.with(clause, &env, &mut self.unifier.heap);
-                    self.enter(Scope { assumptions, ..self.scope });
-                    self.last = Some(("augment", None));
-                }
-                _ => {
-                    if next < goals.len() {
-                        self.push(Task::Goals { goals: goals.clone(), next, env: env.clone() });
-                    }
-                    return self.goal(goal, env, meter);
-                }
-            }
-            if meter.recorder.is_some() {
-                self.push(Task::Goals { goals: goals.clone(), next, env });
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn goal(&mut self, goal: &Goal, env: Env, meter: &mut Meter) -> Stepped {
-        match goal {
-            Goal::Holds(id, arguments) => {
-                let arguments = self.unifier.heap.eval_all(arguments, &env);
-                self.resolve(*id, arguments, None, meter)
-            }
-            Goal::Equal(left, right) => {
-                let pair = Pair { left: self.eval(left, &env), right: self.eval(right, &env), depth: self.scope.depth };
-                self.solve_pair(pair, meter)
-            }
-            Goal::Differ(left, right) => {
-                let pair = (self.eval(left, &env), self.eval(right, &env));
-                self.compare(compare::Comparison::of([pair], None), meter)
-            }
-            Goal::Scope(goals) => deep(|| self.goals(goals.clone(), 0, env, meter)),
-            Goal::Exists(..) | Goal::Forall(_) | Goal::Assume(_) => Ok(()),
-        }
-    }
-
-    /// A call may equal one that is stuck by having the same arguments, as well as by being evaluated.
-    fn solve_pair(&mut self, pair: Pair, meter: &mut Meter) -> Stepped {
-        let (left, right, postponed) = (self.whnf(&pair.left), self.whnf(&pair.right), self.unifier.postponed.clone());
-        for (call, stuck) in [(&left, &right), (&right, &left)] {
-            if let Some(stepped) = self.solve_lower_bound(call, stuck) {
-                return stepped;
-            }
-            if let (Kind::Call(symbol, _), Some(same)) = (&call.kind, stuck.symbol())
-                && symbol == same
-                && !stuck.is_abstraction()
-            {
-                let rigid = self.unifier.heap.rigid(symbol.clone(), call.arguments.clone());
-                let by_arguments = vec![Task::Unify(Pair { left: rigid, right: stuck.clone(), depth: pair.depth })];
-                return self.choose(
-                    vec![
-                        Alternative::Tasks(by_arguments),
-                        Alternative::Tasks(vec![Task::Evaluate(call.clone(), None), Task::Unify(pair)]),
-                    ],
-                    meter,
-                );
-            }
-        }
-        self.unifier.unify(&left, &right, pair.depth)?;
-        self.took(if self.unifier.has_postponed_since(&postponed) { "postponing" } else { "unification" }, None);
-        Ok(())
-    }
-
-    fn end_branch(&mut self, ending: Ending, meter: &mut Meter) {
-        self.must_backtrack = true;
-        meter.recorder.iter_mut().for_each(|recorder| recorder.end(self.branch.step, ending.clone()));
-    }
-
-    fn advance(&mut self, meter: &mut Meter) -> Result<Option<Progress>, Halt> {
-        let before = meter.recorder.is_some().then(|| self.describe_next());
-        let (stepped, redex) = match std::mem::take(&mut self.must_backtrack) {
-            true => (self.backtrack(), None),
-            false => (Some(self.step(meter)), before),
-        };
-        let Some(stepped) = stepped else {
-            return Ok(Some(Progress::Finished { too_deep: self.cut_off.0, too_long: self.cut_off.1 }));
-        };
-        let stepped = stepped.and_then(|()| self.take_requests());
-        self.unifier.heap.charge(WORK_PER_TASK);
-        self.unifier.heap.check_limits()?;
-        if let (Some((rule, equation)), true) = (self.last.take(), meter.recorder.is_some()) {
-            let step = Step {
-                parent: Some(self.branch.step),
-                rule,
-                equation,
-                redex: redex.unwrap_or_default(),
-                bindings: self.describe_bindings(),
-                goal: self.describe_goals(),
-                ending: None,
-            };
-            meter.recorder.iter_mut().for_each(|recorder| self.branch.step = recorder.add(step.clone()));
-        }
-        match stepped {
-            Ok(()) if std::mem::take(&mut self.is_solved) => {
-                let Some(answer) = self.answer(meter)? else {
-                    meter.stats.failures += 1;
-                    self.end_branch(Ending::unsatisfiable(), meter);
-                    return Ok(None);
-                };
-                self.end_branch(Ending::Answer(answer.clone()), meter);
-                return Ok(Some(Progress::Answer(answer, self.branch.choices)));
-            }
-            Ok(()) => {}
-            Err(Stop::Halt(halt)) => return Err(halt),
-            Err(Stop::Failure) => {
-                meter.stats.failures += 1;
-                self.must_backtrack = true;
-                meter.recorder.is_some().then(|| self.end_branch(Ending::Failure("no unifier".to_owned()), meter));
-            }
-            Err(Stop::TooDeep) => {
-                self.cut_off.0 += 1;
-                self.withhold_rivals();
-                self.end_branch(Ending::CutOff, meter);
-            }
-        }
-        Ok(None)
-    }
-
-    fn begin_round(&mut self) {
-        self.delegation.back_to(0);
-        self.drop_choices(0);
-        self.unifier.restore(&self.origin);
-        self.branch = Branch::default();
-        self.enter(Scope::default());
-        (self.cut_off, self.must_backtrack) = ((0, 0), false);
-        let mut translator = Translator::new(self.program.system, &self.query.variables, true, &mut self.unifier.heap);
-        let (slots, goals, value) =
-            (translator.slots(), translator.goals(&self.query.goals), translator.term(&self.query.value));
-        self.env = Env { slots: Some(slots.iter().map(|slot| self.variable(0, slot)).collect()), ..Env::default() };
-        let value = self.eval(&value, &self.env.clone());
-        if self.performing.is_some() {
-            return self.push(Task::Perform(value));
-        }
-        self.value = Some(value);
-        self.push(Task::Finish { is_normal: false });
-        self.push(Task::Goals { goals, next: 0, env: self.env.clone() });
-    }
-
-    fn run_slice(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
-        if std::mem::take(&mut self.must_begin) {
-            self.begin_round();
-        }
-        if meter.recorder.as_ref().is_some_and(|recorder| recorder.steps.is_empty()) {
-            self.name_variables();
-            let goal = self.describe_goals();
-            meter
-                .recorder
-                .iter_mut()
-                .for_each(|recorder| _ = recorder.add(Step { rule: "query", goal: goal.clone(), ..Step::default() }));
-        }
-        let allowance = if meter.recorder.is_some() { 0 } else { meter.allowance(STEPS_BETWEEN_PAUSES) };
-        let mut progress = Ok(None);
-        for _ in 0..=allowance {
-            progress = self.advance(meter);
-            if !matches!(progress, Ok(None)) || self.is_asking() {
-                break;
-            }
-        }
-        meter.stats.steps += std::mem::take(&mut self.steps);
-        self.branch.pauses = self
-            .branch
-            .pauses
-            .saturating_add((allowance > 0 || meter.stats.steps.is_multiple_of(Meter::FAIR_SLICE)).into());
-        if matches!(progress, Ok(None)) && !self.must_backtrack && self.branch.pauses > self.bounds.pauses {
-            self.cut_off.1 += 1;
-            self.withhold_rivals();
-            self.end_branch(Ending::CutOff, meter);
-        }
-        Ok(progress?.unwrap_or(Progress::Paused))
-    }
-}
-
-impl Engine for Binders<'_> {
-    fn start(&mut self, bounds: Bounds) {
-        (self.bounds, self.must_begin) = (bounds, true);
-    }
-
-    fn has_alternatives(&self) -> bool {
-        !self.choices.is_empty()
-    }
-
-    fn resume(&mut self, meter: &mut Meter) -> Result<Progress, Halt> {
-        self.unifier.heap.enter_limits(meter, self.choices.len() * 4 * size_of::<Choice>());
-        let progress = self.run_slice(meter);
-        self.unifier.heap.leave_limits();
-        self.unifier.heap.check_limits().and(progress)
     }
 }

@@ -7,6 +7,7 @@ use crate::machine::solver::{Empty, Outcome, Scalar, Space, Unknown, Wide};
 
 /// A bound with more bits is not worked out.
 const MOST_BITS: usize = 1 << 16;
+const MOST_STEPPED_BITS: usize = 256;
 /// A value with more is taken not to fit in memory.
 const MOST_EXACT_BITS: usize = 1 << 26;
 
@@ -121,6 +122,14 @@ impl Space<'_> {
         }
         if most > 1.into() && most.is_finite() {
             self.raise(e, &((smallest.bits().saturating_sub(1) / most.bits()) as i64))?;
+        }
+        // What the bits leave open, the powers at the ends settle, one exponent at a time.
+        let (fewest, exponent) = e.bounds::<Wide>(self.store);
+        if power_within(&most, &fewest, MOST_STEPPED_BITS).is_some_and(|power| most > 1.into() && power < smallest) {
+            self.raise(e, &fewest.shifted(1))?;
+        }
+        if power_within(&least, &exponent, MOST_STEPPED_BITS).is_some_and(|power| least > 1.into() && power > largest) {
+            self.lower(e, &exponent.shifted(-1))?;
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ const HARD_STEPS: u64 = 5_000_000;
 const NARROWING_PER_STEP: u64 = 3;
 const TESTING_PER_STEP: u64 = 2;
 /// The part of those that is spent before a proof is looked for.
-const FIRST_SHARE: u64 = 16;
+const FIRST_SHARE: u64 = 128;
 const EASY_STEPS: usize = 80_000;
 const STUDY_STEPS: usize = 200_000;
 

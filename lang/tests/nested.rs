@@ -208,6 +208,9 @@ nondeterministic function either(A,B:T):T. either(A, _) = A. either(_, B) = B. e
 function next(C:colour):colour. next(red) = green. next(green) = blue. next(blue) = red. end.
 function early(C:colour):colour. early(red) = red. early(green) = red. end.
 function same(A,B:colour):colour. same(A, B) = A where A = B. same(_, _) = blue otherwise. end.
+function apart(A,B:colour):colour. apart(A, B) = red where A \\= B. apart(A, B) = green where A = B. end.
+function unless-red(A:colour):colour. unless-red(A) = A where A \\= red. unless-red(A) = blue where A = red. end.
+function if-not-blue(A:colour):colour. if-not-blue(A) = red where not { A = blue }. if-not-blue(A) = A otherwise. end.
 function solved(C:colour):colour. solved(C) = D where next(D) = C. end.
 function count(Cs:list(colour)):colour. count([]) = red. count([_|Cs]) = next(count(Cs)). end.
 relation colour(C:colour). colour(red). colour(green). colour(blue). end.
@@ -227,16 +230,26 @@ impl Inner<'_> {
         match self.tape.below(if depth == 0 { 4 } else { 12 }) {
             0 => (*self.tape.pick(&["red", "green", "blue"])).to_owned(),
             1..=4 => self.tape.pick(&self.colours).clone(),
-            5 | 6 => format!("{}({})", self.tape.pick(&["next", "early", "solved"]), self.colour(depth - 1)),
-            7 | 8 => format!("{}({}, {})", self.tape.pick(&["either", "same"]), self.colour(depth - 1), self.colour(0)),
+            5 | 6 => format!(
+                "{}({})",
+                self.tape.pick(&["next", "early", "solved", "unless-red", "if-not-blue"]),
+                self.colour(depth - 1)
+            ),
+            7 | 8 => format!(
+                "{}({}, {})",
+                self.tape.pick(&["either", "same", "apart"]),
+                self.colour(depth - 1),
+                self.colour(0)
+            ),
             9 => format!("(if {} == {} then red else {})", self.colour(0), self.colour(0), self.colour(depth - 1)),
             _ => format!("{}({})", self.tape.pick(&["count", "head"]), self.list(depth - 1)),
         }
     }
 
     fn list(&mut self, depth: usize) -> String {
-        match self.tape.below(if depth == 0 { 3 } else { 7 }) {
+        match self.tape.below(if depth == 0 { 3 } else { 8 }) {
             0 | 1 => "Zs".to_owned(),
+            7 => format!("(if {} == {} then Zs else {})", self.colour(0), self.colour(0), self.list(depth - 1)),
             2 => format!("[{}, {}]", self.colour(depth), self.colour(0)),
             3 => format!("({} ++ {})", self.list(depth - 1), self.list(0)),
             4 => format!("map(next, {})", self.list(depth - 1)),

@@ -32,7 +32,7 @@ pub(super) enum Alternative {
 
 pub(super) struct Choice {
     pub branch: Branch,
-    scope: Scope,
+    pub scope: Scope,
     pub snapshot: Snapshot,
     /// The last is the next.
     pub alternatives: Vec<Alternative>,

@@ -127,6 +127,10 @@ impl Machine {
     /// A variable gains its first constraint by being bound to a copy of itself that has room for a list.
     pub(super) fn watch(&mut self, side: Word, constraint: Word) {
         let (variable, Shape::Variable(header)) = self.store.inspect(side) else { return };
+        // Whether it holds of the outer variable is found out only when the derivation ends, so nothing may commit on it.
+        if header.is_stand_in() {
+            self.store.taint();
+        }
         if header.has(Header::WATCHED) {
             self.settle_at_last(variable);
             let list = self.store.tuple(&[constraint, self.store.field(variable, 0)]);

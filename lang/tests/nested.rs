@@ -147,7 +147,7 @@ fn stratified_programs_agree_with_bottom_up_evaluation_in_any_order_of_goals() {
         for options in &settings()[1..3] {
             assert_eq!(values(&program, &query, options), [format!("{wanted:?}")], "{text}{query}\n{options:?}");
         }
-        known[relation].len() > stratified.facts[relation].len()
+        known.iter().zip(&stratified.facts).any(|(all, given)| all.len() > given.len())
     });
 }
 

@@ -121,6 +121,14 @@ fn a_fixed_bound_may_have_any_size() {
     let moving = "nondeterministic function limit:number. limit = 0. limit = limit + 1. end.
         nondeterministic function f(N:number):number. f(N) = if N < limit then f(N + 1) else N. end.";
     assert_ne!(verdict(&load(moving)).answer, "yes");
+    // Of a function with so many equations, nothing is known.
+    let equations = String::from_iter((0..400).map(|key| format!("table({key}) = {key}. ")));
+    let unknown = format!(
+        "function table(K:number):number. {equations} end. function other(K:number):number. {} end.
+        function f(N:number):number. f(N) = if N < other(1) then (if N >= table(1) then f(N) else 0) else 0. end.",
+        equations.replace("table", "other").replace("= ", "= 1 + ")
+    );
+    assert_ne!(verdict(&load(&unknown)).answer, "yes");
 }
 
 const TERMS: &str = "data t = new. constructor. a. b. s(X:t). c(X,Y:t). end.";

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::evaluate::is_huge;
 use crate::check::termination::first_order::Program;
 use crate::check::termination::pairs::Pair;
-use crate::rules::{Goal, Primitive, Term, VarId};
+use crate::rules::{Goal, Head, Primitive, Term, VarId};
 
 const MOST_BOUNDS: usize = 4;
 /// No pair has a variable beyond this.
@@ -15,7 +15,9 @@ const FIRST_BOUND: VarId = usize::MAX / 2;
 pub fn with_bounds_passed(program: &Program, pairs: &[Pair]) -> Option<Vec<Pair>> {
     let is_comparison =
         |term: &&Term| term.as_function().and_then(Primitive::of).is_some_and(|it| it.comparison().is_some());
-    let is_fixed = |term: &Term| !term.has_variables() && term.functions().all(|id| program.is_deterministic(id));
+    let varies =
+        |part: &Term| *part.head() == Head::Apply || part.as_function().is_some_and(|id| !program.is_deterministic(id));
+    let is_fixed = |term: &Term| !term.has_variables() && !term.subterms(Term::has_calls).any(varies);
     let tests = pairs.iter().flat_map(|pair| &pair.conditions).flat_map(Goal::terms);
     let operands =
         tests.flat_map(|test| test.subterms(Term::has_calls)).filter(is_comparison).flat_map(Term::arguments);

@@ -122,7 +122,7 @@ fn a_fixed_bound_may_have_any_size() {
         nondeterministic function f(N:number):number. f(N) = if N < limit then f(N + 1) else N. end.";
     assert_ne!(verdict(&load(moving)).answer, "yes");
     // Of a function with so many equations, nothing is known.
-    let equations = String::from_iter((0..400).map(|key| format!("table({key}) = {key}. ")));
+    let equations = String::from_iter((0..400).map(|key| format!("table({key}) = {key} * 123456789. ")));
     let unknown = format!(
         "function table(K:number):number. {equations} end. function other(K:number):number. {} end.
         function f(N:number):number. f(N) = if N < other(1) then (if N >= table(1) then f(N) else 0) else 0. end.",

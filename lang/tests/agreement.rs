@@ -1,6 +1,6 @@
 //! Beyond the reach of the model, the machine in all its variants and the engine for binders test each other.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use super::generate::{Generator, Scope, Style};
 use super::{binder_engines, for_many, load, try_run, variants};
@@ -24,7 +24,7 @@ fn engines_agree(text: &str, value: &str, goals: &str, steps: u64) -> bool {
     for &search in Search::ALL {
         // Rounds repeat work, but no engine may diverge where another ends.
         let base = Options { search, steps: Some(1000 * steps), ..limited.clone() };
-        let mut order = None;
+        let mut orders = HashMap::new();
         let on_machine = variants(&base).into_iter().map(|options| (&plain, options));
         // To hand over every call of a long run would compile it thousands of times.
         let [alone, mut handing_over] = binder_engines(&base);
@@ -35,11 +35,12 @@ fn engines_agree(text: &str, value: &str, goals: &str, steps: u64) -> bool {
             let context = format!("{text}?- {asked}.\n{options:?}");
             assert_eq!(outcome, Outcome::Exhausted, "{context}");
             assert_eq!(BTreeSet::from_iter(&found), BTreeSet::from_iter(&expected), "{context}");
-            // The order of `fair` rests on the count of steps, and that of `breadth` on each engine's choices.
+            // The order of `fair` rests on the count of steps, and that of `breadth` on the choices that the code makes.
             match search {
                 Search::Depth => assert_eq!(found, expected, "{context}"),
                 Search::Breadth if *asked == plain => {
-                    assert_eq!(&found, order.get_or_insert(found.clone()), "{context}")
+                    let order = orders.entry(format!("{:?}", options.stress.skipped_passes)).or_insert(found.clone());
+                    assert_eq!(&found, order, "{context}")
                 }
                 Search::Breadth | Search::Fair => {}
             }

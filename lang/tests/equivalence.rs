@@ -1,5 +1,7 @@
 //! The equivalence theorem: every engine is sound and ground complete for the least fixpoint.
 
+use std::collections::HashMap;
+
 use super::generate::{Generator, Scope, Style};
 use super::{binder_engines, for_many, load, run, try_run, variants};
 use crate::check::{Budget, Model, Universe};
@@ -103,12 +105,14 @@ fn agrees_with_the_model(text: &str, scope: &Scope, goal: &str, unknown: Option<
             telling += usize::from(problem.judge(asked, options, &answers, outcome));
             (outcome != Outcome::StepLimit).then_some(answers)
         };
-        let ended = Vec::from_iter(variants(&base).iter().filter_map(|options| attempt(&asked, options)));
-        // The order of `fair` rests on the count of steps.
-        assert!(
-            search == Search::Fair || ended.windows(2).all(|pair| pair[0] == pair[1]),
-            "the machines differ on\n{text}?- {asked}."
-        );
+        // The order of `fair` rests on the count of steps, and that of `breadth` on the choices that the code makes.
+        let mut orders = HashMap::new();
+        for options in variants(&base) {
+            let Some(answers) = attempt(&asked, &options).filter(|_| search != Search::Fair) else { continue };
+            let code = (search == Search::Breadth).then(|| format!("{:?}", options.stress.skipped_passes));
+            let order = orders.entry(code).or_insert_with(|| answers.clone());
+            assert!(answers == *order, "the machines differ on\n{text}?- {asked}.\n{options:?}");
+        }
         for &strategy in &Strategy::ALL[1..] {
             attempt(&asked, &Options { strategy, ..base.clone() });
         }

@@ -72,20 +72,15 @@ fn neighbours(system: &System, instance: &Instance) -> Vec<Instance> {
 }
 
 impl Checker<'_> {
-    fn is_testable(&self, equation: &Rule) -> bool {
-        self.system.nondeterministic([&Statement::of_rule(equation).formula()]).is_empty()
-    }
-
-    /// A function has no spelling in a witness.
-    fn takes_only_data(&self, equation: &Rule) -> bool {
-        let variables = Statement::of_rule(equation).formula().variables();
-        self.is_testable(equation)
-            && !has_binder_goals(equation)
-            && variables.iter().all(|&id| !equation.variables[id].ty.mentions_functions())
+    /// `None` if an instance may have several values, or its conditions cannot be run.
+    fn testable(&self, equation: &Rule) -> Option<Statement> {
+        let statement = Statement::of_rule(equation);
+        let is_deterministic = self.system.nondeterministic([&statement.formula()]).is_empty();
+        (is_deterministic && !has_binder_goals(equation)).then_some(statement)
     }
 
     pub(super) fn refute_small(&mut self, claim: &Claim, equation: &Rule) -> Option<Verdict> {
-        let formula = self.is_testable(equation).then(|| Statement::of_rule(equation).formula())?;
+        let formula = self.testable(equation)?.formula();
         let types = |id: usize| equation.variables[id].ty.clone();
         let (mut fuel, mut replays) = (SEARCH_FUEL, 0);
         for instance in self.instances(&formula, &types, CANDIDATES) {
@@ -107,7 +102,7 @@ impl Checker<'_> {
 
     /// Until the evaluator has visited so many nodes.
     pub(super) fn refute_at_random(&mut self, claim: &Claim, equation: &Rule, mut work: usize) -> Option<Verdict> {
-        let statement = self.takes_only_data(equation).then(|| Statement::of_rule(equation))?;
+        let statement = self.testable(equation)?;
         let (variables, mut random) = (statement.formula().variables(), fastrand::Rng::with_seed(0));
         let (mut evaluator, mut replays) = (Evaluator::new(self.system), 0..MOST_REPLAYS / LONG_REPLAY);
         for (test, &size) in SIZES.iter().cycle().enumerate() {
@@ -137,8 +132,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn refute_by_narrowing(&mut self, claim: &Claim, equation: &Rule, steps: u64) -> Option<Verdict> {
-        let statement = self.takes_only_data(equation).then(|| Statement::of_rule(equation))?;
+        let statement = self.testable(equation)?;
         let variables = Vec::from_iter(statement.formula().variables());
+        // Narrowing guesses no function.
+        variables.iter().all(|&id| !equation.variables[id].ty.mentions_functions()).then_some(())?;
         let (conclusion, wanted) = statement.conclusion.clone();
         let goals =
             equation.conditions.iter().cloned().chain([Goal::Equal(conclusion, Term::boole(!wanted))]).collect();

@@ -176,6 +176,39 @@ fn counterexamples_of_any_size_are_found_and_shrunk() {
 }
 
 #[test]
+fn a_counterexample_may_hold_functions_and_inexact_floats() {
+    let laws = [
+        "filter(P, filter(Q, Xs)) = filter(Q, Xs)",
+        "map(F, map(G, Xs)) = map(G, map(F, Xs))",
+        "foldr(F, A, Xs) = foldr(F, A, rev(Xs))",
+        "take-while(P, Xs) = filter(P, Xs)",
+        "F(G(A)) = F(G(B))",
+        "(A + B) + (C : float) = A + (B + C)",
+    ];
+    for law in laws {
+        let Verdict { witness, reason, .. } = claim(&format!("{PROGRAM} property law. {law}. end."));
+        let (sides, _) = witness.unwrap_or_else(|| panic!("{law}: {reason}"));
+        let (answers, _) = run(&load(PROGRAM), &format!("true when (L, R) = {sides}, L \\= R"), &Options::default());
+        assert_eq!(answers.len(), 1, "{sides}");
+    }
+    let shrunk = claim("import lists. property p. filter(P, Xs) = Xs. end.").witness.unwrap().0;
+    assert_eq!(shrunk, "(filter(\\x1. false, [0]), [0])");
+}
+
+/// Random functions tell these sides apart, but `=` does not.
+#[test]
+fn functions_that_are_only_spelled_differently_are_no_counterexample() {
+    let program = "function same(X:T):T. same(X) = X. end.
+        function after(F:B -> C, G:A -> B):A -> C. after(F, G) = \\x. F(G(x)). end.
+        data term = new. constructor. lam(Body:term -> term). atom. end.
+        function wrap(F:term -> term):term. wrap(F) = lam(\\x. F(x)). end.";
+    for law in ["after(F, same) = F", "wrap(F) = lam(F)", "(wrap(F) == lam(F)) = true", "show(wrap(F)) = show(lam(F))"]
+    {
+        assert_ne!(claim(&format!("{program} property p. {law}. end.")).answer, "no", "{law}");
+    }
+}
+
+#[test]
 fn a_maybe_says_where_it_got_stuck() {
     let text = "property irrational. (N * N == 2 * M * M) = false where M > 0. end.";
     let Verdict { answer, reason, .. } = claim(text);

@@ -2,6 +2,8 @@
 //!
 //! Exploration makes hundreds of thousands of tiny calls, most of them repeats. The machine would compile each.
 
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -14,7 +16,7 @@ use crate::stack::deep;
 const MOST_VALUES: usize = 1 << 20;
 
 /// Equal values are the same number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Value(pub(super) u32);
 
 impl Value {
@@ -43,6 +45,8 @@ pub struct Evaluator<'a> {
     /// Each with the number of variables in its scope. The bound names come after them.
     abstractions: IndexSet<(Term, usize), FxBuildHasher>,
     pub(super) results: IndexSet<Type, FxBuildHasher>,
+    /// What each random function has given for each argument.
+    pub(super) applications: BTreeMap<(Value, Value), Value>,
     calls: FxHashMap<(FunId, Values), Value>,
     /// Arithmetic on `number` that a function is known to equal.
     pub shortcuts: FxHashMap<FunId, Term>,
@@ -58,12 +62,13 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(system: &'a System) -> Self {
         let nodes = [ConId::FALSE, ConId::TRUE].map(|id| (Head::Constructor(id), Values::new())).into_iter().collect();
-        let (abstractions, results, calls, shortcuts, large_numbers, fuel, work) = Default::default();
+        let (abstractions, results, applications, calls, shortcuts, large_numbers, fuel, work) = Default::default();
         Evaluator {
             system,
             nodes,
             abstractions,
             results,
+            applications,
             calls,
             shortcuts,
             favoured: u64::MAX,
@@ -77,21 +82,14 @@ impl<'a> Evaluator<'a> {
         Value(self.nodes.insert_full((head, parts)).0 as u32)
     }
 
-    fn node(&self, value: Value) -> &(Head, Values) {
+    pub(super) fn node(&self, value: Value) -> &(Head, Values) {
         &self.nodes[value.0 as usize]
-    }
-
-    /// `None` if it holds a function.
-    pub fn term(&self, value: Value) -> Option<Term> {
-        let (head, parts) = self.nodes.get_index(value.0 as usize)?;
-        let is_data = matches!(head, Head::Constructor(_) | Head::Numeral(..) | Head::Literal(_));
-        let parts = is_data.then(|| deep(|| parts.iter().map(|&part| self.term(part)).collect::<Option<_>>()))??;
-        Some(Term::new(head.clone(), parts))
     }
 
     /// `variables` has a value for each variable of `term`.
     pub fn evaluate(&mut self, term: &Term, variables: &[Value], fuel: usize) -> Evaluated {
-        self.fuel = if self.nodes.len().max(self.calls.len()) < MOST_VALUES { fuel } else { 0 };
+        self.fuel =
+            if self.nodes.len().max(self.calls.len() + self.applications.len()) < MOST_VALUES { fuel } else { 0 };
         self.value(term, variables, &[])
     }
 
@@ -155,7 +153,7 @@ impl<'a> Evaluator<'a> {
                 let (abstraction, count) = self.abstractions[index].clone();
                 self.value(abstraction.argument(0), &parts[..count], &parts[count..])
             }
-            Head::Variable(index) => self.random_result(index, parts[0], argument).ok_or(Stop::Unknown),
+            Head::Variable(_) => self.random_result(function, argument).ok_or(Stop::Unknown),
             _ => self.contract(&head, parts),
         }
     }

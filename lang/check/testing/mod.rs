@@ -2,6 +2,7 @@
 
 mod evaluate;
 mod samples;
+mod spelling;
 
 use std::rc::Rc;
 
@@ -61,7 +62,7 @@ impl<'a> Tester<'a> {
 
     /// Whether it is known to have a finite value that holds no function.
     pub fn has_values(&mut self, ty: &Type) -> bool {
-        self.column(ty, 0).iter().any(|&value| self.evaluator.term(value).is_some())
+        self.column(ty, 0).iter().any(|&value| self.evaluator.term(value).is_some_and(|term| !term.has_calls()))
     }
 
     /// The values of the variables of `facts` in each test.

@@ -27,8 +27,10 @@ impl Evaluator<'_> {
         let head = match ty.head() {
             TypeHead::Variable(_) => Head::Numeral(ConId::ZERO, own.into()),
             TypeHead::Data(TypeId::INT) => Head::Literal(Literal::Integer(IBig::from(whole) * sign)),
+            // Most tenths are not exact, so they show what rounding does.
             TypeHead::Data(TypeId::FLOAT) => {
-                Head::Literal(Literal::Float(Float::new(f64::from(own as i32 * sign) / 2.0)?))
+                let parts = if random.bool() { 2.0 } else { 10.0 };
+                Head::Literal(Literal::Float(Float::new(whole as f64 * f64::from(sign) / parts)?))
             }
             TypeHead::Data(TypeId::CHAR) => Head::Literal(Literal::Character(char::from(b'a' + (own % 26) as u8))),
             TypeHead::Data(TypeId::ARROW) => {
@@ -69,11 +71,17 @@ impl Evaluator<'_> {
         Some(self.intern(head, Values::new()))
     }
 
-    /// What the random function with this seed gives for `argument`.
-    pub(super) fn random_result(&mut self, index: usize, seed: Value, argument: Value) -> Option<Value> {
+    /// What a random function gives for `argument`.
+    pub(super) fn random_result(&mut self, function: Value, argument: Value) -> Option<Value> {
         const SIZE: u32 = 3;
-        let mut random = Rng::with_seed(u64::from(seed.0) << 32 | u64::from(argument.0));
-        self.sample(&self.results[index].clone(), SIZE, &mut random)
+        if let Some(&known) = self.applications.get(&(function, argument)) {
+            return Some(known);
+        }
+        let (Head::Variable(index), seed) = self.node(function) else { return None };
+        let mut random = Rng::with_seed(u64::from(seed[0].0) << 32 | u64::from(argument.0));
+        let result = self.sample(&self.results[*index].clone(), SIZE, &mut random)?;
+        self.applications.insert((function, argument), result);
+        Some(result)
     }
 }
 
@@ -83,7 +91,7 @@ fn towards_zero(value: &UBig) -> impl Iterator<Item = UBig> {
     (0..value.bit_len().min(MOST_HALVINGS)).map(move |halvings| value - (value >> halvings))
 }
 
-/// Ground constructor terms of the same type that are smaller in one place, the smallest first.
+/// Ground values of the same type that are smaller in one place, the smallest first.
 pub fn smaller_terms(system: &System, term: &Term) -> Vec<Term> {
     let mut smaller = match term.head() {
         Head::Numeral(zero, value) if !value.is_zero() => {
@@ -100,6 +108,7 @@ pub fn smaller_terms(system: &System, term: &Term) -> Vec<Term> {
             let parts = parts.filter(|(_, ty)| **ty == system.generic_type(owner)).map(|(part, _)| part.clone());
             constants.take(1).map(|&it| system.construct(it, Vec::new())).chain(parts).collect()
         }
+        Head::If => term.arguments()[1..].to_vec(),
         _ => Vec::new(),
     };
     for (index, part) in term.arguments().iter().enumerate() {

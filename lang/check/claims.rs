@@ -33,15 +33,24 @@ fn is_orientable(equation: &Rule) -> bool {
 struct Task<'c> {
     claim: &'c Claim,
     verdict: Option<Verdict>,
-    /// Why no proof is possible or has been found.
-    doubt: Option<Verdict>,
-    may_be_proved: bool,
+    /// Why no proof is possible.
+    obstacle: Option<Verdict>,
+    /// The goal at which the last attempt at a proof ended.
+    stuck: Option<String>,
     lemmas: Vec<String>,
 }
 
 impl Task<'_> {
     fn awaits_proof(&self) -> bool {
-        self.verdict.is_none() && self.may_be_proved
+        self.verdict.is_none() && self.obstacle.is_none()
+    }
+
+    fn into_finding(self) -> Finding {
+        let verdict = self.verdict.or(self.obstacle).unwrap_or_else(|| {
+            let place = self.stuck.map(|goal| format!("; it got stuck at `{goal}`")).unwrap_or_default();
+            Verdict::Maybe(format!("no counterexample, and no proof within the budget{place}"))
+        });
+        Finding { lemmas: self.lemmas, ..Finding::new(Property::Claim, &self.claim.name, verdict) }
     }
 }
 
@@ -53,8 +62,8 @@ impl<'a> Checker<'a> {
             progress(&claim.name);
             let verdict = self.nested_search_of(claim);
             let verdict = verdict.or_else(|| claim.equations.iter().find_map(|it| self.refute_small(claim, it)));
-            let doubt = verdict.is_none().then(|| self.obstacle(claim)).flatten();
-            tasks.push(Task { claim, may_be_proved: doubt.is_none(), verdict, doubt, lemmas: Vec::new() });
+            let obstacle = verdict.is_none().then(|| self.obstacle(claim)).flatten();
+            tasks.push(Task { claim, verdict, obstacle, stuck: None, lemmas: Vec::new() });
         }
         let mut prover = self.prover_for(&tasks);
         self.prove_easy(&mut prover, &mut tasks, progress);
@@ -69,9 +78,9 @@ impl<'a> Checker<'a> {
             }
         }
         let mut findings = Vec::new();
-        for Task { claim, verdict, doubt, lemmas, .. } in tasks {
-            let verdict = verdict.or(doubt).unwrap_or(Verdict::Maybe(String::new()));
-            findings.push(Finding { lemmas, ..Finding::new(Property::Claim, &claim.name, verdict) });
+        for task in tasks {
+            let claim = task.claim;
+            findings.push(task.into_finding());
             if claim.is_lemma {
                 let verdict = self.nested_search_of(claim).unwrap_or_else(|| self.lemma_termination(claim));
                 findings.push(Finding::new(Property::Termination, &claim.name, verdict));
@@ -83,10 +92,10 @@ impl<'a> Checker<'a> {
     /// Whether it is proved when no counterexample is looked for.
     #[cfg(test)]
     pub fn proves(&mut self, claim: &Claim, fuel: usize) -> bool {
-        let may_be_proved = self.obstacle(claim).is_none();
-        let mut tasks = [Task { claim, may_be_proved, verdict: None, doubt: None, lemmas: Vec::new() }];
+        let obstacle = self.obstacle(claim);
+        let mut tasks = [Task { claim, verdict: None, obstacle, stuck: None, lemmas: Vec::new() }];
         let mut prover = self.prover_for(&tasks);
-        may_be_proved.then(|| self.prove(&mut prover, &mut tasks[0], fuel, true));
+        tasks[0].awaits_proof().then(|| self.prove(&mut prover, &mut tasks[0], fuel, true));
         tasks[0].verdict.is_some()
     }
 
@@ -163,12 +172,7 @@ impl<'a> Checker<'a> {
             );
             left = prover.simplifier.fuel;
             let Some(lemmas) = lemmas else {
-                let place = prover
-                    .stuck
-                    .as_ref()
-                    .map(|stuck| format!("; it got stuck at `{}`", show_statement(self.system, &stuck.canonical())));
-                let doubt = format!("no counterexample, and no proof within the budget{}", place.unwrap_or_default());
-                task.doubt = Some(Verdict::Maybe(doubt));
+                task.stuck = prover.stuck.as_ref().map(|goal| show_statement(self.system, &goal.canonical()));
                 return fuel - left;
             };
             used.extend(lemmas);

@@ -53,7 +53,7 @@ impl<'a> Checker<'a> {
             .collect();
         let mut group_of = vec![0; system.functions.len()];
         groups.iter().enumerate().for_each(|(index, group)| group.iter().for_each(|id| group_of[id.0] = index));
-        let universe = Universe::new(system, budget, MOST_ENUMERATED_TERMS);
+        let universe = Universe::new(system, budget, MOST_ENUMERATED_TERMS).with_constant_functions();
         Checker {
             system,
             universe,

@@ -23,7 +23,7 @@ pub fn size(term: &Term) -> usize {
 }
 
 /// A type variable stands for `number`, a type of literals for a few and those that the program mentions, a `dict` for
-/// the empty one, and a function type for nothing.
+/// the empty one, and a function type for nothing, or for the constant functions.
 pub struct Universe<'a> {
     system: &'a System,
     budget: &'a Budget,
@@ -31,6 +31,7 @@ pub struct Universe<'a> {
     /// `None` where there are too many.
     known: FxHashMap<(Type, usize), Option<Rc<[Term]>>>,
     most_terms: usize,
+    has_functions: bool,
 }
 
 impl<'a> Universe<'a> {
@@ -49,7 +50,12 @@ impl<'a> Universe<'a> {
         let all =
             integers.into_iter().chain(floats).chain(mentioned.cloned()).chain(['a', 'b'].map(Literal::Character));
         let literals: IndexSet<Term> = all.map(|literal| Term::leaf(Head::Literal(literal))).collect();
-        Universe { system, budget, literals: literals.into_iter().collect(), known: FxHashMap::default(), most_terms }
+        let literals = literals.into_iter().collect();
+        Universe { system, budget, literals, known: FxHashMap::default(), most_terms, has_functions: false }
+    }
+
+    pub fn with_constant_functions(self) -> Self {
+        Universe { has_functions: true, ..self }
     }
 
     /// Smallest first. `None` if there are too many.
@@ -79,6 +85,10 @@ impl<'a> Universe<'a> {
             TypeHead::Data(id @ (TypeId::CHAR | TypeId::INT | TypeId::FLOAT)) => {
                 let fits = |term: &&Term| size == 1 && matches!(term.head(), Head::Literal(it) if it.type_id() == id);
                 Some(self.literals.iter().filter(fits).cloned().collect())
+            }
+            TypeHead::Data(TypeId::ARROW) if self.has_functions => {
+                let results = self.exactly(&ty.arguments()[1], inner)?;
+                results.iter().map(|result| self.kept(Term::new(Head::Lambda(0), vec![result.clone()]))).collect()
             }
             TypeHead::Data(TypeId::TUPLE) => {
                 let rows = self.rows(ty.arguments(), inner)?;

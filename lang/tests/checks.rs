@@ -119,6 +119,18 @@ fn a_verdict_states_what_it_rests_on() {
 }
 
 #[test]
+fn a_function_that_is_passed_functions_is_refuted_at_constant_ones() {
+    let pick = "function pick(P:number -> boole, N:number):number. pick(P, N) = N where P(N). pick(_, 0) = 1. end.";
+    assert!(reason(pick, Property::Confluence).starts_with(r"`pick(\x1. true, 0)` has two values"));
+    assert_eq!(reason(pick, Property::Completeness), r"`pick(\x1. false, 1)` has no value");
+    let until = "function until(P:T -> boole, F:T -> T, X:T):T.
+        until(P, F, X) = if P(X) then X else until(P, F, F(X)). end.";
+    assert!(reason(until, Property::Termination).starts_with(r"`until(\x1. false, \x1. 0, 0)` does not end"));
+    let orbit = "function orbit(F:T -> T, X:T):list(T). orbit(F, X) = [X|orbit(F, F(X))]. end.";
+    assert!(reason(orbit, Property::Termination).starts_with(r"`orbit(\x1. 0, 0)` is a stream"));
+}
+
+#[test]
 fn limits_stop_a_check_and_a_model() {
     let program = load(
         "function f(Xs,Ys:list(number)):number. f(Xs, Ys) = length(Xs ++ Ys). end. property p. f(Xs, []) = length(Xs). end.",

@@ -134,7 +134,9 @@ impl Checker<'_> {
                 return None;
             };
             let rule = system.clauses(id).iter().find(|rule| Substitution::matcher(&rule.left, call).is_some())?;
-            self.runs_on(call, Strategy::Value, rule, &format!("`{}` leads to itself", self.quote(&again)), false)
+            let is_guarded = |(_, way): &(Term, Way)| way.guard == Guard::Constructors;
+            let is_stream = again == *call && recurrences(system, rule, rules_for).iter().any(is_guarded);
+            self.runs_on(call, Strategy::Value, rule, &format!("`{}` leads to itself", self.quote(&again)), is_stream)
         })
     }
 

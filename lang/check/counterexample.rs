@@ -12,6 +12,8 @@ use crate::rules::{Claim, FunctionKind, Goal, Rule, Substitution, System, Term, 
 use crate::text::{Code, Problem};
 
 const CANDIDATES: usize = 2000;
+/// The small functions are all constant, so more of them would tell little.
+const CANDIDATES_WITH_FUNCTIONS: usize = 100;
 const EVALUATION_FUEL: usize = 20_000;
 const SEARCH_FUEL: usize = 1_500_000;
 const MOST_REPLAYS: usize = 300;
@@ -83,7 +85,9 @@ impl Checker<'_> {
         let formula = self.testable(equation)?.formula();
         let types = |id: usize| equation.variables[id].ty.clone();
         let (mut fuel, mut replays) = (SEARCH_FUEL, 0);
-        for instance in self.instances(&formula, &types, CANDIDATES) {
+        let takes_functions = formula.occurrences().any(|id| types(id).mentions_functions());
+        let most = if takes_functions { CANDIDATES_WITH_FUNCTIONS } else { CANDIDATES };
+        for instance in self.instances(&formula, &types, most) {
             if self.budget.stop().is_some() {
                 return None;
             }

@@ -91,6 +91,19 @@ fn laws_are_proved_and_so_are_the_lemmas_that_are_shown() {
     assert!(found > 0);
 }
 
+/// With so few steps, nothing is conjectured: the lemma has to come from the goal.
+#[test]
+fn a_stuck_goal_keeps_the_hypothesis_and_the_tests_that_its_lemma_needs() {
+    let rests = "function behind(X:T, Ls:list(list(T))):list(list(T)).
+          behind(_, []) = []. behind(X, [L|Ls]) = [[X|L]|behind(X, Ls)]. end.
+        function rests(Xs:list(T)):list(list(T)). rests([]) = []. rests([X|Xs]) = [Xs|behind(X, rests(Xs))]. end.";
+    for law in [r"all(\l. length(l) + 1 == length(Xs), rests(Xs)) = true", "rev(filter(P, Xs)) = filter(P, rev(Xs))"] {
+        let program = load(&format!("{PROGRAM} {rests} property law. {law}. end."));
+        let verdicts = check(&program, &Options { steps: Some(1000), ..Options::default() }, &mut |_| {});
+        assert_eq!(verdicts.last().unwrap().answer, "yes", "{law}");
+    }
+}
+
 fn random_instance(tape: &mut Tape) -> String {
     let list = |tape: &mut Tape| format!("{:?}", Vec::from_iter((0..tape.below(5)).map(|_| tape.below(4))));
     let nats = [(); 3].map(|()| (0..tape.below(4)).fold("z".to_owned(), |inner, _| format!("s({inner})"))).join(", ");

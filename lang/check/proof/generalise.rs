@@ -38,21 +38,34 @@ impl Prover<'_> {
             }
             let Some(needed) = self.without_idle_facts(whole.denial())? else { continue };
             let peeled = self.peeled(needed.clone())?;
-            let widest = self.generalised(peeled.clone())?;
-            let widest = self.without_idle_facts(widest.clone())?.unwrap_or(widest);
-            // One variable for a term that stands at two types would tie them together.
-            let goals = [&peeled, &widest].map(|facts| [Goal::holds(Statement::denying(facts.clone()).formula())]);
-            general.extend(keeps_types(self.system, &goals[0], &goals[1], &[]).then_some(widest));
+            general.extend(self.generalised(&peeled, |_| true)?);
             plain.push(needed);
         }
         general.sort_by_key(|facts| facts.iter().map(|(term, _)| term.size()).sum::<usize>());
-        let lemmas = general.into_iter().chain(plain.into_iter().take(1)).map(|it| Statement::denying(it).canonical());
-        for lemma in IndexSet::<Statement>::from_iter(lemmas.filter(|lemma| lemma.size() <= LARGEST_LEMMA)) {
-            if self.establish(&lemma, sequent.inductions, self.simplifier.fuel / 2)? {
+        let mut tried = IndexSet::new();
+        let mut establish = |this: &mut Self, facts| {
+            let lemma = Statement::denying(facts).canonical();
+            Ok(lemma.size() <= LARGEST_LEMMA
+                && tried.insert(lemma.clone())
+                && this.establish(&lemma, sequent.inductions, this.simplifier.fuel / 2)?)
+        };
+        for facts in general {
+            if establish(self, facts)? {
                 return Ok(true);
             }
         }
-        Ok(false)
+        let Some(plain) = plain.into_iter().next() else { return Ok(false) };
+        // A hypothesis is idle beside a goal that is true, but is needed once a call that they share is a variable.
+        let whole = sequent.statement().denial();
+        let has = |fact: &Fact, part: &Term| fact.0.subterms(Term::has_calls).any(|own| own == part);
+        let is_shared =
+            |part: &Term| part.as_function().is_some() && whole.iter().filter(|fact| has(fact, part)).count() > 1;
+        if let Some(facts) = self.generalised(&whole, is_shared)?
+            && establish(self, facts)?
+        {
+            return Ok(true);
+        }
+        establish(self, plain)
     }
 
     /// The fewest of the facts that no test satisfies, if none satisfies all. The last is kept if it can be.
@@ -92,9 +105,13 @@ impl Prover<'_> {
         Ok(facts)
     }
 
-    /// Puts a new variable for each term for which the tests allow it, from the outside in.
-    fn generalised(&mut self, mut facts: Vec<Fact>) -> Result<Vec<Fact>, Exhausted> {
-        let system = self.system;
+    /// Puts a new variable for each wanted term for which the tests allow it, from the outside in.
+    fn generalised(
+        &mut self,
+        given: &[Fact],
+        is_wanted: impl Fn(&Term) -> bool,
+    ) -> Result<Option<Vec<Fact>>, Exhausted> {
+        let (system, mut facts) = (self.system, given.to_vec());
         let is_data = |part: &&Term| match part.head() {
             _ if !part.is_closed() || part.as_boole().is_some() => false,
             Head::Function(id) => system.is_partial(part) || system[*id].result.head() != TypeHead::Data(TypeId::BOOLE),
@@ -104,7 +121,9 @@ impl Prover<'_> {
         let mut tried = Vec::new();
         while tried.len() < MOST_GENERALISED {
             let parts = facts.iter().flat_map(|(term, _)| term.subterms(|_| true).skip(1)).filter(is_data);
-            let Some(part) = parts.filter(|part| !tried.contains(*part)).max_by_key(|part| part.size()).cloned() else {
+            let Some(part) =
+                parts.filter(|part| !tried.contains(*part) && is_wanted(part)).max_by_key(|part| part.size()).cloned()
+            else {
                 break;
             };
             let variable = self.fresh();
@@ -114,6 +133,9 @@ impl Prover<'_> {
             }
             tried.push(part);
         }
-        Ok(facts)
+        let widest = self.without_idle_facts(facts.clone())?.unwrap_or(facts);
+        // One variable for a term that stands at two types would tie them together.
+        let goals = [given, &widest].map(|facts| [Goal::holds(Statement::denying(facts.to_vec()).formula())]);
+        Ok(keeps_types(system, &goals[0], &goals[1], &[]).then_some(widest))
     }
 }

@@ -12,7 +12,7 @@ pub use evaluate::{Evaluator, Stop, Value};
 pub use samples::smaller_terms;
 
 use super::proof::Fact;
-use crate::rules::{System, Term, Type, Typing};
+use crate::rules::{System, Term, Type, TypeId, Typing};
 
 pub const TESTS: usize = 128;
 /// The sizes of the values of successive tests.
@@ -33,7 +33,7 @@ pub struct Tester<'a> {
 pub fn types_of<'t>(system: &System, terms: impl IntoIterator<Item = &'t Term>) -> Option<Vec<Type>> {
     let (mut typing, mut count) = (Typing::new(system), 0);
     for term in terms {
-        let ty = typing.solver.fresh();
+        let ty = typing.solver.data(TypeId::BOOLE, Vec::new());
         typing.check_source(term, ty, &mut Vec::new()).then_some(())?;
         count = term.occurrences().map(|id| id + 1).fold(count, usize::max);
     }

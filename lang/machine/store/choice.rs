@@ -111,9 +111,10 @@ impl Store {
         self.regions.stack + 2 * WORD + record::SIZE
     }
 
-    /// Copies the frame that the barrier on top links to.
+    /// Copies the frame that the barrier on top links to. Each alternative returns through it anew, so that is charged.
     #[inline]
     pub fn cross_barrier(&mut self, code: &Code) -> Label {
+        self.charge(1);
         let top = self.get(SP);
         let end = self.memory[top - 2 * WORD].address();
         let label = Label::from_word(self.memory[end - WORD]);

@@ -1,5 +1,6 @@
 //! The native twins of the routines in `store::choice`.
 
+use super::pairs::charge;
 use super::*;
 use crate::machine::store::layout::*;
 use crate::machine::word::Header;
@@ -113,6 +114,8 @@ impl Routines {
     fn write_barrier(&mut self, asm: &mut Assembler) {
         let (end, from) = (SLOTS[1], SLOTS[2]);
         self.start_builtin(asm, Builtin::Barrier);
+        asm.mov(end, 1);
+        charge(asm, end);
         asm.mov(end, word_at(STACK, -2));
         asm.sub(end, 1);
         asm.mov32(FIRST, word_at(end, -1));

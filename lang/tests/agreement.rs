@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::generate::{Generator, Scope, Style};
-use super::{binder_engines, for_many, load, try_run, variants};
+use super::{binder_engines, for_many, load, try_run, variants, way_of_counting};
 use crate::{Options, Outcome, Search};
 
 /// In steps.
@@ -35,11 +35,11 @@ fn engines_agree(text: &str, value: &str, goals: &str, steps: u64) -> bool {
             let context = format!("{text}?- {asked}.\n{options:?}");
             assert_eq!(outcome, Outcome::Exhausted, "{context}");
             assert_eq!(BTreeSet::from_iter(&found), BTreeSet::from_iter(&expected), "{context}");
-            // The order of `fair` rests on the count of steps, and that of `breadth` on the choices that the code makes.
+            // The order of `fair` rests on the count of steps, and so in part does that of `breadth`.
             match search {
                 Search::Depth => assert_eq!(found, expected, "{context}"),
                 Search::Breadth if *asked == plain => {
-                    let order = orders.entry(format!("{:?}", options.stress.skipped_passes)).or_insert(found.clone());
+                    let order = orders.entry(way_of_counting(&options)).or_insert(found.clone());
                     assert_eq!(&found, order, "{context}")
                 }
                 Search::Breadth | Search::Fair => {}

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::generate::{Generator, Scope, Style};
-use super::{binder_engines, for_many, load, run, try_run, variants};
+use super::{binder_engines, for_many, load, run, try_run, variants, way_of_counting};
 use crate::check::{Budget, Model, Universe};
 use crate::rules::print::Printer;
 use crate::rules::{Goal, Query, Substitution, Term};
@@ -105,12 +105,12 @@ fn agrees_with_the_model(text: &str, scope: &Scope, goal: &str, unknown: Option<
             telling += usize::from(problem.judge(asked, options, &answers, outcome));
             (outcome != Outcome::StepLimit).then_some(answers)
         };
-        // The order of `fair` rests on the count of steps, and that of `breadth` on the choices that the code makes.
+        // The order of `fair` rests on the count of steps, and so in part does that of `breadth`.
         let mut orders = HashMap::new();
         for options in variants(&base) {
             let Some(answers) = attempt(&asked, &options).filter(|_| search != Search::Fair) else { continue };
-            let code = (search == Search::Breadth).then(|| format!("{:?}", options.stress.skipped_passes));
-            let order = orders.entry(code).or_insert_with(|| answers.clone());
+            let way = (search == Search::Breadth).then(|| way_of_counting(&options));
+            let order = orders.entry(way).or_insert_with(|| answers.clone());
             assert!(answers == *order, "the machines differ on\n{text}?- {asked}.\n{options:?}");
         }
         for &strategy in &Strategy::ALL[1..] {

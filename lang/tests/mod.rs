@@ -72,6 +72,11 @@ fn variants(base: &Options) -> Vec<Options> {
     all
 }
 
+/// Variants that agree in this make the same choices in the same number of steps.
+fn way_of_counting(options: &Options) -> String {
+    format!("{:?}", (options.stress.skipped_passes, options.stress.tiny_heap))
+}
+
 /// The engine for binders by itself, and handing over every call that it can.
 fn binder_engines(base: &Options) -> [Options; 2] {
     [u64::MAX, 1].map(|tasks| Options { stress: Stress { patience: Some(tasks), ..base.stress }, ..base.clone() })
